@@ -1,0 +1,1 @@
+"""The catalogue of figures, their gait and their glTF files. No rendering."""

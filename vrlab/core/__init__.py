@@ -1,0 +1,1 @@
+"""What every layer needs: errors, text and YAML files, bundled files, progress."""

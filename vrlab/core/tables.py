@@ -1,0 +1,32 @@
+"""Writing result tables as plain UTF-8 CSV."""
+
+from pathlib import Path
+
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_spreadsheet_text(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if not isinstance(value, str) or not value.startswith(_FORMULA_STARTS):
+        return value
+    try:
+        float(value)
+    except ValueError:
+        return "'" + value
+    return value
+
+
+def format_table(table: pd.DataFrame) -> str:
+    safe = table.rename(columns=as_spreadsheet_text)
+    for name in safe.columns:
+        if not pd.api.types.is_numeric_dtype(safe[name]):
+            values = safe[name].dropna().unique()
+            if any(as_spreadsheet_text(value) is not value for value in values):
+                safe[name] = safe[name].map(as_spreadsheet_text)
+    return str(safe.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(format_table(table).encode("utf-8"))

@@ -1,0 +1,1 @@
+"""Optics, control laws and their integration."""

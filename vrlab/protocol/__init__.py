@@ -1,0 +1,1 @@
+"""From a protocol file to a checked design and ordered trials."""

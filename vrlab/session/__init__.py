@@ -1,0 +1,1 @@
+"""The trial sequence and safety, as a state machine on a given clock and pose."""

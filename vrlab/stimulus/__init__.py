@@ -1,0 +1,1 @@
+"""From a trial to who is where, and how large, at a given time."""

@@ -1,0 +1,1 @@
+"""Measures, model comparison, fitting, statistics and planning."""

@@ -1,0 +1,1 @@
+"""Many-agent runs and sweeps."""

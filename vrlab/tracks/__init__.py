@@ -1,0 +1,1 @@
+"""Positions of named walkers over time: the type, readers, filtering, heading and speed."""

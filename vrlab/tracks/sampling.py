@@ -1,0 +1,23 @@
+"""The rate at which something was sampled."""
+
+import numpy as np
+
+from vrlab.core.arrays import Array
+
+
+def estimate_rate(intervals: Array) -> float | None:
+    """Samples a second, from the intervals between them; None if time never advances.
+
+    The mean of the usual intervals is used, as rounded timestamps bias the median.
+    """
+    intervals = intervals[intervals > 0]
+    if not len(intervals):
+        return None
+    middle = np.partition(intervals, len(intervals) // 2)[len(intervals) // 2]
+    usual = intervals[(intervals > 0.4 * middle) & (intervals < 1.6 * middle)]
+    # Jitter beyond that band is no lost sample: then all but the real gaps must count.
+    if len(usual) < 0.9 * len(intervals) and intervals.min() < 0.4 * middle:
+        usual = intervals[intervals < 4 * middle]
+    rate = 1 / float(usual.mean())
+    whole = round(rate)
+    return float(whole) if abs(rate - whole) < 5e-4 * rate else rate

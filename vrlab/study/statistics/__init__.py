@@ -1,0 +1,1 @@
+"""Tests of effects and of differences between models."""

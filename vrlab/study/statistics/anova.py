@@ -1,0 +1,154 @@
+"""Repeated-measures ANOVA, with any number of factors within and between subjects."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import helmert
+from scipy.special import chdtrc, fdtrc
+
+from vrlab.core.arrays import Array
+from vrlab.study.statistics.checks import NotTestable, is_rounding_error, require_subjects
+from vrlab.study.statistics.coding import crossed, level_columns, subsets, term_name
+
+
+def compute_anova(
+    data: pd.DataFrame,
+    *,
+    value: str,
+    within: Sequence[str],
+    subject: str = "participant",
+    between: Sequence[str] = (),
+) -> pd.DataFrame:
+    """One row an effect. Repeats of a cell are averaged; sums of squares are of type III.
+
+    `p_corrected` has both degrees of freedom scaled by Greenhouse and Geisser's `epsilon`.
+    """
+    data = data.dropna(subset=[value, *within, *between])
+    cells, groups = _cell_means(data, value, within, subject, between)
+    terms = {
+        term: crossed([level_columns(groups[name]) for name in term], rows=len(groups))
+        for term in subsets(between)
+    }
+    design = np.hstack(list(terms.values()))
+    if np.linalg.matrix_rank(design) < design.shape[1]:
+        raise NotTestable(f"a combination of {' and '.join(between)} has no {subject}.")
+    require_subjects(len(groups), subject=subject, fewest=design.shape[1] + 2)
+    error_df = len(groups) - design.shape[1]
+
+    rows, all_error = [], 0.0
+    for axes in subsets(range(len(within))):
+        scores = _contrast_scores(cells, axes, factors=len(within))
+        residuals = _residuals(scores, design)
+        scatter = residuals.T @ residuals
+        error, size = float(np.trace(scatter)), len(scatter)
+        all_error += error
+        for term, columns in terms.items():
+            if not term and not axes:
+                continue
+            name = term_name([*term, *(within[axis] for axis in axes)])
+            if is_rounding_error(np.sqrt(error / error_df), values=cells):
+                raise NotTestable(f"every {subject} shows exactly the same effect of {name}.")
+            others = [np.empty((len(groups), 0)), *(c for t, c in terms.items() if t != term)]
+            effect = float(np.sum(_residuals(scores, np.hstack(others)) ** 2)) - error
+            df1, df2 = size * columns.shape[1], size * error_df
+            f, epsilon = max(effect, 0.0) / df1 / (error / df2), float(_epsilon(scatter))
+            rows.append(
+                {
+                    "effect": name,
+                    "df1": df1,
+                    "df2": df2,
+                    "F": f,
+                    "p": fdtrc(df1, df2, f),
+                    "p_sphericity": _mauchly_p(scatter, error_df),
+                    "epsilon": epsilon,
+                    "p_corrected": fdtrc(epsilon * df1, epsilon * df2, f),
+                    "partial_eta2": effect / (effect + error),
+                    "sum_of_squares": effect,
+                }
+            )
+    table = pd.DataFrame(rows)
+    squares = table.pop("sum_of_squares")
+    return table.assign(generalized_eta2=squares / (squares + all_error))
+
+
+def anova_f(cells: Array, *, factors: int | None = None) -> dict[tuple[int, ...], Array]:
+    """Corrected p of each within-subject effect, by its factors' places, for many studies.
+
+    `cells` has the shape (studies..., subjects, levels of each of the `factors`...); with no
+    `factors` given, there is one axis of studies.
+    """
+    factors = cells.ndim - 2 if factors is None else factors
+    subjects = cells.shape[-factors - 1]
+    found = {}
+    for axes in list(subsets(range(factors)))[1:]:
+        scores = _contrast_scores(cells, axes, factors=factors)
+        mean = scores.mean(axis=-2, keepdims=True)
+        scatter = np.swapaxes(scores - mean, -1, -2) @ (scores - mean)
+        error = np.trace(scatter, axis1=-2, axis2=-1) / (subjects - 1)
+        f = subjects * np.sum(mean**2, axis=(-2, -1)) / error
+        df1 = _epsilon(scatter) * scores.shape[-1]
+        found[axes] = fdtrc(df1, df1 * (subjects - 1), f)
+    return found
+
+
+def _cell_means(
+    data: pd.DataFrame, value: str, within: Sequence[str], subject: str, between: Sequence[str]
+) -> tuple[Array, pd.DataFrame]:
+    """Means of shape (subjects, levels...), and each subject's groups."""
+    groups = data.drop_duplicates(subject).set_index(subject)[list(between)]
+    require_subjects(len(groups), subject=subject)
+    if not within and not between:
+        raise NotTestable("the design has only one condition.")
+    for name in (*within, *between):
+        if data[name].nunique() < 2:
+            raise NotTestable(f"{name} has only one level.")
+    keys = [subject, *within]
+    places, levels = zip(*(pd.factorize(data[name]) for name in keys), strict=True)
+    shape = tuple(len(distinct) for distinct in levels)
+    if np.prod(shape, dtype=float) > 1e7:
+        raise NotTestable("the factors are not crossed, so most cells are empty.")
+    counts, sums = np.zeros(shape), np.zeros(shape)
+    np.add.at(counts, places, 1)
+    np.add.at(sums, places, data[value].to_numpy(dtype=float))
+    empty = np.argwhere(counts == 0)
+    if len(empty):
+        who, *cell = (distinct[at] for distinct, at in zip(levels, empty[0], strict=True))
+        where = ", ".join(f"{name} = {level}" for name, level in zip(within, cell, strict=True))
+        raise NotTestable(
+            f"it needs every {subject} in every cell, but {subject} {who} has nothing usable "
+            f"at {where} ({len(empty)} of {counts.size} cells are empty)."
+        )
+    return sums / counts, groups
+
+
+def _contrast_scores(cells: Array, axes: Sequence[int], *, factors: int) -> Array:
+    """Each subject's cells projected on an orthonormal basis of one effect."""
+    split = cells.ndim - factors
+    bases = [
+        helmert(levels) if axis in axes else np.full((1, levels), levels**-0.5)
+        for axis, levels in enumerate(cells.shape[split:])
+    ]
+    basis = reduce(np.kron, bases, np.ones((1, 1)))
+    return np.asarray(cells.reshape(*cells.shape[:split], -1) @ basis.T)
+
+
+def _residuals(scores: Array, design: Array) -> Array:
+    return np.asarray(scores - design @ np.linalg.lstsq(design, scores)[0])
+
+
+def _epsilon(scatter: Array) -> Array:
+    """tr(S)² / (k tr(S²)): 1 under sphericity, 1/k at worst."""
+    trace = np.trace(scatter, axis1=-2, axis2=-1)
+    return np.asarray(trace**2 / (scatter.shape[-1] * np.sum(scatter**2, axis=(-2, -1))))
+
+
+def _mauchly_p(scatter: Array, error_df: int) -> float:
+    """Mauchly's test, to first order. It needs more subjects than contrasts."""
+    k = len(scatter)
+    if k < 2 or error_df < k:
+        return np.nan
+    log_w = np.linalg.slogdet(scatter * k / np.trace(scatter))[1]
+    statistic = -(error_df - (2 * k**2 + k + 2) / (6 * k)) * log_w
+    return float(chdtrc(k * (k + 1) / 2 - 1, statistic))

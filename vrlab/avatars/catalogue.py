@@ -1,0 +1,67 @@
+"""Which avatars there are, and their measurements, without opening any model file."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from vrlab.core.bundled import bundled_folder
+from vrlab.core.errors import InputError
+from vrlab.core.text import read_text
+
+INDEX_NAME = "index.json"
+INDEX_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Avatar:
+    """One person, measured standing and shod, in metres."""
+
+    name: str
+    sex: Literal["female", "male"]
+    height: float
+    width: float  # from side to side, arms included
+    leg_length: float  # from the ground to the hip joints
+    path: Path
+
+
+def load_catalogue() -> dict[str, Avatar]:
+    """Every avatar, by name."""
+    return dict(_bundled())
+
+
+@cache
+def _bundled() -> dict[str, Avatar]:
+    return read_index(bundled_folder("avatars"))
+
+
+def read_index(folder: Path) -> dict[str, Avatar]:
+    """The avatars that a folder's index lists. Each one's model is `<name>.glb` beside it."""
+    path = folder / INDEX_NAME
+    text = read_text(path, max_bytes=10_000_000)
+    try:
+        index = json.loads(text)
+        version = int(index["version"])
+        if version <= INDEX_VERSION:
+            return {
+                entry["name"]: Avatar(**entry, path=folder / f"{entry['name']}.glb")
+                for entry in index["avatars"]
+            }
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"is not an avatar index ({error}). Restore it from a copy.", file=path
+        ) from None
+    raise InputError(
+        f"has format version {version}, and this vrlab reads up to {INDEX_VERSION}. Update vrlab.",
+        file=path,
+    )
+
+
+def write_index(folder: Path, avatars: Iterable[Avatar]) -> None:
+    entries = [
+        {key: value for key, value in asdict(avatar).items() if key != "path"} for avatar in avatars
+    ]
+    text = json.dumps({"version": INDEX_VERSION, "avatars": entries}, indent=1)
+    (folder / INDEX_NAME).write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -1,0 +1,1 @@
+"""Drawing the avatars of a crowd."""

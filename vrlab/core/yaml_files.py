@@ -1,0 +1,117 @@
+"""Users' YAML files, checked against a pydantic model, with the line in every error."""
+
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from ruamel.yaml import YAML
+
+from vrlab.core.errors import InputError
+from vrlab.core.text import decode_text, read_bytes
+from vrlab.core.yaml_messages import describe
+from vrlab.core.yaml_tree import Node, parse_tree
+
+MAX_BYTES = 200_000
+_ERRORS_SHOWN = 5
+
+Location = Sequence[str | int]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class YamlDocument:
+    """A file whose top level is a mapping."""
+
+    file: Path
+    source: bytes
+    encoding: str
+    root: Node
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return dict(self.root.value)
+
+    def error(self, location: Location, message: str) -> InputError:
+        """An error at the line of a value, or of the nearest enclosing one that is written."""
+        return InputError(message, file=self.file, line=self._find(location)[0])
+
+    def validate(self, model: type[Model]) -> Model:
+        return self.validate_part(model, self.data, at=())
+
+    def validate_part(
+        self,
+        model: type[Model],
+        data: Any,
+        *,
+        at: Location,
+        note: Callable[[Location], str] = lambda _: "",
+    ) -> Model:
+        """Check `data` that stands for the value `at` a place. `note` ends each message."""
+        try:
+            return model.model_validate(data)
+        except ValidationError as failure:
+            errors = failure.errors(include_url=False)
+        # A misspelt key also shows as a missing one, which would only mislead.
+        misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
+        messages: dict[tuple[int, str], str] = {}
+        for error in errors:
+            if error["type"] != "missing" or error["loc"][:-1] not in misspelt:
+                location = (*at, *error["loc"])
+                line, name = self._find(location)
+                if (line, name) not in messages and len(messages) < _ERRORS_SHOWN:
+                    messages[line, name] = describe(error, model, name) + note(location)
+        ((line, _), first), *rest = sorted(messages.items())
+        more = "".join(f"\n{self.file}, line {at}: {message}" for (at, _), message in rest)
+        raise InputError(first + more, file=self.file, line=line)
+
+    def _find(self, location: Location) -> tuple[int, str]:
+        node, name = self.root, ""
+        for part in location:
+            if part in node.children:
+                node = node.children[part]
+                name = part if isinstance(part, str) else name
+        return node.line, name
+
+
+def read_yaml(path: Path, *, version: int | None = None) -> YamlDocument:
+    """Parse a file. With `version`, refuse one whose own `version` is higher."""
+    source = read_bytes(path, max_bytes=MAX_BYTES)
+    text, encoding = decode_text(source, file=path)
+    root = parse_tree(text, file=path)
+    if root.value is None:
+        raise InputError("is empty. Check that it was saved.", file=path)
+    if not isinstance(root.value, dict):
+        raise InputError(
+            'expected lines of the form "key: value". Check that this is the right file, saved '
+            "as plain text.",
+            file=path,
+            line=root.line,
+        )
+    document = YamlDocument(path, source, encoding, root)
+    written = root.value.get("version")
+    if version is not None and isinstance(written, int | float) and written > version:
+        raise document.error(
+            ["version"],
+            f"this file is of format version {written}, but this vrlab reads up to version "
+            f"{version}. Upgrade vrlab to open it.",
+        )
+    return document
+
+
+def load_yaml(path: Path, model: type[Model], *, version: int | None = None) -> Model:
+    return read_yaml(path, version=version).validate(model)
+
+
+def format_yaml(data: Any) -> str:
+    """Plain values as YAML text, in their own order, with innermost lists on one line."""
+    writer = YAML(typ="safe", pure=True)
+    writer.default_flow_style = None
+    writer.representer.sort_base_mapping_type_on_output = False
+    writer.representer.ignore_aliases = lambda _: True
+    writer.width = 100
+    stream = io.StringIO()
+    writer.dump(data, stream)
+    return stream.getvalue()

@@ -1,0 +1,61 @@
+"""Text, in the DejaVu Sans that comes with Matplotlib: Latin, Greek, Cyrillic and symbols."""
+
+import functools
+import importlib.util
+import unicodedata
+from pathlib import Path
+
+from panda3d.core import DynamicTextFont, Filename, SamplerState, Shader
+
+from vrlab.scene.shaders import make_shader
+
+_EVERYDAY_LETTERS = (*range(0x20, 0x7F), *range(0xA1, 0x100))
+_VERTEX = """
+uniform mat4 p3d_ModelViewProjectionMatrix;
+in vec4 p3d_Vertex;
+in vec2 p3d_MultiTexCoord0;
+out vec2 uv;
+void main() {
+    gl_Position = p3d_ModelViewProjectionMatrix * p3d_Vertex;
+    uv = p3d_MultiTexCoord0;
+}
+"""
+_FRAGMENT = """
+uniform sampler2D p3d_Texture0;
+uniform vec4 p3d_ColorScale;
+in vec2 uv;
+out vec4 pixel;
+void main() { pixel = vec4(p3d_ColorScale.rgb, p3d_ColorScale.a * texture(p3d_Texture0, uv).a); }
+"""
+
+
+@functools.cache
+def load_font(pixels: int, *, bold: bool = False, distant: bool = False) -> DynamicTextFont:
+    """One unit is one em, drawn `pixels` high. A `distant` font is filtered for any size."""
+    matplotlib = importlib.util.find_spec("matplotlib")
+    assert matplotlib is not None and matplotlib.origin is not None
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    path = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+    font = DynamicTextFont(Filename.from_os_specific(str(path)))
+    font.set_pixel_size(pixels)
+    font.set_scale_factor(1)
+    font.set_native_antialias(True)
+    font.set_page_size(*((1024, 1024) if distant else (512, 512)))
+    font.set_texture_margin(6 if distant else 2)
+    font.set_minfilter(SamplerState.FT_linear_mipmap_linear if distant else SamplerState.FT_linear)
+    for letter in _EVERYDAY_LETTERS:
+        font.get_glyph(letter)
+    return font
+
+
+def text_shader() -> Shader:
+    """Letters take the node's colour scale."""
+    return make_shader(_VERTEX, _FRAGMENT)
+
+
+def printable(text: str) -> str:
+    """Accents joined to their letters, and without the control codes that Panda3D obeys."""
+    return "".join(
+        letter if letter == "\n" or unicodedata.category(letter) not in ("Cc", "Cs") else " "
+        for letter in unicodedata.normalize("NFC", text)
+    )

@@ -70,6 +70,13 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Files:
+    """Links to files beside the page."""
+
+    names: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Row:
     """Blocks side by side, wrapping on a narrow screen."""
 
@@ -84,7 +91,7 @@ class Folded:
     blocks: Sequence["Block"]
 
 
-Block = Text | Bullets | Facts | Figure | Picture | Table | Row | Folded
+Block = Text | Bullets | Facts | Figure | Picture | Table | Files | Row | Folded
 
 
 @dataclass(frozen=True)

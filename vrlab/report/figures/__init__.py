@@ -1,0 +1,1 @@
+"""Figures of an analysis. Each function returns blocks for a page."""

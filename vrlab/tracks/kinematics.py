@@ -40,6 +40,7 @@ def compute_motion(track: Track, *, processing: Processing = _PUBLISHED) -> Moti
     time, rows = _process(
         np.require(track.time, np.float64, "CW"),
         np.require(track.xy, np.float64, "CW"),
+        np.array((*track.breaks, math.inf)),
         rate,
         float(processing.max_gap),
         float(processing.standstill),
@@ -62,6 +63,7 @@ def compute_motions(tracks: Tracks, *, processing: Processing = _PUBLISHED) -> l
 def _process(
     time: Array,
     xy: Array,
+    breaks: Array,
     rate: float,
     max_gap: float,
     standstill: float,
@@ -70,11 +72,15 @@ def _process(
 ) -> tuple[Array, Array]:
     usable = np.empty(len(time), np.int64)
     starts = np.empty(len(time) + 1, np.int64)
-    count = stretches = 0
+    count = stretches = passed = 0
     latest = -np.inf
     for i in range(len(time)):
         if time[i] > latest and math.isfinite(time[i] + xy[i, 0] + xy[i, 1]):
-            if time[i] - latest > max_gap + (1 + _SLACK) / rate:
+            broken = False
+            while breaks[passed] < time[i]:
+                broken = True
+                passed += 1
+            if broken or time[i] - latest > max_gap + (1 + _SLACK) / rate:
                 starts[stretches] = count
                 stretches += 1
             usable[count], latest = i, time[i]

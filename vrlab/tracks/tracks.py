@@ -14,6 +14,7 @@ class Track:
     time: Array  # (n,) seconds, rising; lost samples are left out
     xy: Array  # (n, 2)
     z: Array | None = None  # (n,)
+    breaks: tuple[float, ...] = ()  # times of jumps, across which nothing is filtered
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Tracks:
     rate: float  # nominal samples a second
     name: str = ""
     notes: tuple[str, ...] = ()  # what was assumed or repaired in reading, for the user
+    format: str = ""  # of the file they came from
 
     def __iter__(self) -> Iterator[Track]:
         return iter(self.walkers)

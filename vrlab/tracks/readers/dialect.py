@@ -1,0 +1,93 @@
+"""How a text file separates its cells and spells its numbers."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?",
+    re.ASCII,
+)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "_": ","})
+_MISSING = {"", "nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "nil", "-", "--"}
+_MISSING |= {".", "?", "inf", "-inf", "infinity", "-infinity", "missing", "lost", "<na>"}
+_TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_SAMPLED_LINES = 12
+LONGEST_LINE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str  # a space stands for any run of blanks
+    decimal: str = "."
+
+    def split(self, line: str) -> list[str]:
+        line = line[:LONGEST_LINE]
+        spaced = self.delimiter == " "
+        if '"' in line:
+            line = line.replace("\t", " ").strip() if spaced else line
+            try:
+                cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+                return [cell.strip() for cell in cells]
+            except csv.Error:
+                pass
+        if spaced:
+            return [cell for cell in line.replace("\t", " ").split(" ") if cell]
+        return [cell.strip() for cell in line.split(self.delimiter)]
+
+    def number(self, cell: str) -> float | None:
+        """NaN for a way of writing "missing"; None for any other text."""
+        cell = cell.translate(_TYPOGRAPHY).strip().lstrip("'").lower()
+        if cell in _MISSING:
+            return math.nan
+        if (grouped := _GROUPED.fullmatch(cell)) and (
+            grouped["group"] != self.decimal or not _NUMBER.fullmatch(cell)
+        ):
+            cell = cell.replace(grouped["group"], "")
+        return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else _TRUTH.get(cell)
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.replace("−", "-")) is not None
+
+
+def lines_of(text: str, start: int = 0) -> Iterator[tuple[str, int, int]]:
+    """Each line that is not blank, with where it starts and where the next one does."""
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        if (line := text[start:end]).strip(" \t,;"):
+            yield line, start, end + 1
+        start = end + 1
+
+
+def sniff_dialect(text: str) -> Dialect:
+    """Judge by lines from all over the file: the right delimiter leaves the most numbers."""
+    starts = {
+        text.rfind("\n", 0, len(text) * share // _SAMPLED_LINES) + 1
+        for share in range(1, _SAMPLED_LINES)
+    }
+    lines = [next(lines_of(text, start), ("",))[0][:400] for start in sorted(starts)]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    splits = {
+        delimiter: [Dialect(delimiter).split(line) for line in lines]
+        for delimiter in "\t;,| "
+        if delimiter == " " or any(delimiter in line for line in lines)
+    }
+    delimiter = max(splits, key=lambda delimiter: _share_of_numbers(splits[delimiter]))
+    numbers = [cell for row in splits[delimiter] for cell in row if is_number(cell)]
+    # 1,234 may be a thousand and more, so it has a say only where nothing else has.
+    clear = [cell for cell in numbers if not _GROUPED.fullmatch(cell)]
+    for cells in ("".join(clear), "".join(numbers)):
+        if cells.count(",") != cells.count("."):
+            return Dialect(delimiter, "," if cells.count(",") > cells.count(".") else ".")
+    return Dialect(delimiter)
+
+
+def _share_of_numbers(rows: Sequence[Sequence[str]]) -> float:
+    cells = [cell for row in rows for cell in row if cell]
+    numbers = sum(is_number(cell.replace("_", ",")) for row in rows if len(row) > 1 for cell in row)
+    return numbers / max(len(cells), 1)

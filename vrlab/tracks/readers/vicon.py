@@ -1,0 +1,51 @@
+"""Vicon's CSV export: marker trajectories from Nexus, or objects from Tracker."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from vrlab.core.errors import InputError
+from vrlab.tracks.options import ReadOptions
+from vrlab.tracks.readers.columns import length_unit
+from vrlab.tracks.readers.dialect import Dialect, lines_of
+from vrlab.tracks.readers.sheet import TextSheet
+from vrlab.tracks.readers.source import Source
+
+_TITLE = r'^[ "]*({})[ "]*(?:[,;\t][ ",;\t]*)?\n[\s",;]*\d[\d.,]*[ ",;\t]*\n'
+_FLAGS = re.IGNORECASE | re.MULTILINE
+SIGNATURE = re.compile(
+    _TITLE.format("Trajectories|Objects|Segments|Devices|Joints|Model Outputs"), _FLAGS
+)
+_POSITIONS = [re.compile(_TITLE.format(t), _FLAGS) for t in ("Trajectories", "Objects|Segments")]
+
+
+def read_vicon(text: str, dialect: Dialect, options: ReadOptions) -> Source:
+    section = next(filter(None, (title.search(text) for title in _POSITIONS)), None)
+    lines = list(islice(lines_of(text, section.start()), 5)) if section else []
+    if section is None or len(lines) < 5:
+        raise InputError(
+            "this Vicon export has no positions. Export it again with Trajectories ticked."
+        )
+    _, rate, names, axes, units = (dialect.split(line) for line, _, _ in lines)
+    start = lines[4][2] if not units[0] else lines[4][1]
+    following = SIGNATURE.search(text, start)
+    end = following.start() if following else None
+    sheet = TextSheet(text, dialect, start=start, end=end, width=len(axes))
+
+    labelled, name = {}, ""
+    for column in range(len(axes) - 2):
+        name = names[column] if column < len(names) and names[column] else name
+        if "".join(axes[column : column + 3]).lower() in ("xyz", "txtytz"):
+            labelled[column] = name.removeprefix("Global Angle ")
+    if not labelled:
+        raise InputError("this Vicon export has no X, Y and Z columns. Export it again.")
+    points = np.array([[sheet.numbers(first + axis) for axis in range(3)] for first in labelled])
+    source = Source.from_wide(
+        "Vicon", list(labelled.values()), sheet.numbers(0) - 1, points.transpose(0, 2, 1)
+    )
+    source.counts_frames, source.rate, source.notes = True, dialect.number(rate[0]), sheet.notes
+    source.unit = length_unit("".join(units[min(labelled) :][:1]))
+    source.up, source.handedness = "z", "right"
+    source.markers = section[1].lower() != "objects"
+    return source

@@ -1,0 +1,226 @@
+"""Removing what a tracker wrote in error, and saying what was removed."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from vrlab.core.arrays import Array, BoolArray, IntArray
+from vrlab.core.errors import InputError
+from vrlab.tracks.options import Processing, ReadOptions
+from vrlab.tracks.readers.source import Source, counted, some_of
+from vrlab.tracks.samples import Samples
+
+SPIKE_SIZE = 0.1  # metres, at the least
+SPIKE_SECONDS = 0.5
+TOP_SPEED = 6.0  # m/s, at the least
+_TOP_ACCELERATION = 20.0
+_GOOD, _REPEAT, _CLASH, _SPIKE, _JUMP = range(5)
+_PLACEHOLDERS = [10.0**digits - 1 for digits in range(3, 10)]
+
+
+def sort_samples(source: Source, wanted: BoolArray) -> Samples:
+    """The wanted walkers' rows that have a time and a position, in order."""
+    samples = Samples(source.names, source.walker, source.clock, source.position)
+    present = np.append(wanted, False)[source.walker]
+    if timeless := int((present & ~(np.abs(source.clock) < 1e20)).sum()):
+        source.notes.append(f"Left out {counted(timeless, 'sample')} without a time.")
+        present &= np.abs(source.clock) < 1e20
+    if source.position.shape[1] == 3 and np.isnan(source.position[:, 2]).all():
+        samples = Samples(source.names, source.walker, source.clock, source.position[:, :2])
+    before = int(present.sum())
+    for values in samples.position.T:
+        present &= np.abs(values) < 1e12
+    if lost := before - int(present.sum()):
+        source.notes.append(f"The file marks {counted(lost, 'sample')} as lost or absent.")
+    samples = samples.where(present)
+    if (samples.walker[1:] < samples.walker[:-1]).any():
+        samples = samples.take(np.argsort(samples.walker, kind="stable"))
+    if backward := int((samples.intervals() < 0).sum()):
+        source.notes.append(f"Time runs backwards at {counted(backward, 'row')}; now sorted.")
+        samples = samples.take(np.lexsort((samples.time, samples.walker)))
+    return _drop_placeholders(samples, source.notes)
+
+
+def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
+    """Zeros or nines in every coordinate, unless the walker really passes through there."""
+    position, walker = samples.position, samples.walker
+    rows = np.flatnonzero(position[:, 0] == position[:, 1])
+    rows = rows[position[rows, 0] == position[rows, -1]]
+    rows = rows[np.isin(np.abs(position[rows, 0]), [0, *_PLACEHOLDERS])]
+    if len(rows) in (0, len(walker)):
+        return samples
+    new = np.append(True, (np.diff(rows) > 1) | (np.diff(walker[rows]) != 0))
+    firsts, lasts = rows[new], rows[np.append(new[1:], True)]
+    real, neighboured = np.ones(len(firsts), bool), np.zeros(len(firsts), bool)
+    for edge, side in ((firsts, -1), (lasts, 1)):
+        near, beyond = (np.clip(edge + side * k, 0, len(walker) - 1) for k in (1, 3))
+        exists = (near != edge) & (walker[near] == walker[edge])
+        beyond = np.where(walker[beyond] == walker[edge], beyond, near)
+        step = np.linalg.norm(position[near] - position[edge], axis=1)
+        usual = np.linalg.norm(position[beyond] - position[near], axis=1)
+        real &= ~exists | (step <= 1.5 * usual)
+        neighboured |= exists
+    lost = rows[~(real & neighboured)[np.cumsum(new) - 1]]
+    if len(lost):
+        what = "zeros" if not position[lost, 0].any() else "zeros or nines"
+        notes.append(f"Took {counted(len(lost), 'sample')} of all {what} as lost.")
+    kept = np.ones(len(walker), bool)
+    kept[lost] = False
+    return samples.where(kept)
+
+
+def remove_faults(
+    samples: Samples, rate: float, notes: list[str], options: ReadOptions
+) -> tuple[Samples, dict[str, list[float]]]:
+    """Drop repeated times and spikes. Also give the times at which a walker jumps for good."""
+    rows = samples.probe_rows(2)
+    bends = samples.position[rows] - 2 * samples.position[rows + 1] + samples.position[rows + 2]
+    noise = float(np.median(np.linalg.norm(bends, axis=1))) if len(rows) > 20 else 0.0
+    faults = _find_faults(
+        samples.bounds(),
+        np.ascontiguousarray(samples.time),
+        np.ascontiguousarray(samples.position),
+        1 / rate,
+        min(max(SPIKE_SIZE, 4 * noise), 5 * SPIKE_SIZE),
+        min(max(TOP_SPEED, 2.5 * samples.brisk_speed(rate)), 3 * TOP_SPEED),
+    )
+    if not faults.any():
+        return samples, {}
+
+    def first(*kinds: int) -> str:
+        row = int(np.isin(faults, kinds).argmax())
+        return f'first for "{samples.names[samples.walker[row]]}" at {samples.time[row]:.6g} s'
+
+    counts = np.bincount(faults, minlength=5).tolist()
+    if counts[_CLASH] + counts[_SPIKE] + counts[_JUMP] > max(10, 0.2 * len(faults)):
+        raise InputError(
+            f"positions leap about ({first(_CLASH, _SPIKE, _JUMP)}). If the file holds several "
+            f"walkers or trials, name the column that tells them apart with "
+            f"{options.flag('columns')} id=NAME; else check {options.flag('unit')}."
+        )
+    if repeats := counts[_REPEAT] + counts[_CLASH]:
+        notes.append(
+            f"Left out {counted(repeats, 'sample')} with a repeated time, {first(_REPEAT, _CLASH)}."
+        )
+    if counts[_SPIKE]:
+        notes.append(f"Removed spikes: {counted(counts[_SPIKE], 'sample')}, {first(_SPIKE)}.")
+    breaks: dict[str, list[float]] = {}
+    if counts[_JUMP]:
+        notes.append(
+            f"Found {counted(counts[_JUMP], 'jump')} faster than anybody moves, {first(_JUMP)}. "
+            "Each side is filtered apart; check for swapped identities."
+        )
+        for row in np.flatnonzero(faults == _JUMP):
+            breaks.setdefault(samples.names[samples.walker[row]], []).append(samples.time[row])
+    return samples.where(faults == _GOOD), breaks
+
+
+def describe_sampling(samples: Samples, rate: float) -> list[str]:
+    """Notes on gaps, uneven times, and people who come and go."""
+    notes = []
+    steps = samples.intervals() * rate
+    gaps = steps[steps > 1.75]
+    long = int((gaps > Processing.max_gap * rate + 1.05).sum())
+    if len(gaps) > long:
+        bridged = counted(len(gaps) - long, "gap")
+        notes.append(f"Bridged {bridged} of up to {Processing.max_gap:g} s with straight lines.")
+    if long:
+        notes.append(
+            f"Left {counted(long, 'long gap')} open, of up to {(gaps.max() - 1) / rate:.3g} s."
+        )
+    uneven = steps[(np.abs(steps - 1) > 0.02) & (steps <= 1.75)] / rate
+    if len(uneven):
+        notes.append(
+            f"Times are uneven ({min(uneven.min(), 1 / rate) * 1e3:.3g} to "
+            f"{max(uneven.max(), 1 / rate) * 1e3:.3g} ms apart) and are resampled."
+        )
+    bounds = np.unique(samples.bounds())
+    firsts, lasts = samples.time[bounds[:-1]], samples.time[bounds[1:] - 1]
+    if passing := int(((firsts > firsts.min() + 1) | (lasts < lasts.max() - 1)).sum()):
+        notes.append(f"{passing:,} of {len(firsts):,} enter late or leave early.")
+    return notes
+
+
+def describe_absent(samples: Samples, wanted: BoolArray) -> list[str]:
+    absent = np.flatnonzero(wanted & (np.diff(samples.bounds()) == 0))
+    names = some_of([samples.names[walker] for walker in absent], 5)
+    return [f"Never tracked, so left out: {names}."] if len(absent) else []
+
+
+@njit(cache=True, nogil=True)
+def _find_faults(
+    bounds: IntArray, time: Array, position: Array, interval: float, size: float, top_speed: float
+) -> IntArray:
+    faults = np.zeros(len(time), np.int64)
+    rows = np.empty(len(time), np.int64)
+    for walker in range(len(bounds) - 1):
+        count = 0
+        for row in range(bounds[walker], bounds[walker + 1]):
+            if count and time[row] - time[rows[count - 1]] < 1e-3 * interval:
+                apart = _distance(position, rows[count - 1], row) > size + top_speed * interval
+                faults[row] = _CLASH if apart else _REPEAT
+            else:
+                rows[count] = row
+                count += 1
+
+        at = 1
+        while at < count:
+            before = rows[at - 1]
+            if _leaps(time, position, before, rows[at], interval, size, top_speed):
+                # A spike comes back as suddenly as it left.
+                back, returned = at + 1, False
+                latest = time[rows[at]] + max(SPIKE_SECONDS, 3.5 * interval)
+                while back < count and time[rows[back]] <= latest and not returned:
+                    returned = _leaps(
+                        time,
+                        position,
+                        rows[back - 1],
+                        rows[back],
+                        interval,
+                        size / 2,
+                        top_speed / 2,
+                    ) and not _leaps(
+                        time, position, before, rows[back], interval, size, top_speed / 2
+                    )
+                    back += not returned
+                if returned or count - at <= min(3, at):
+                    for place in range(at, back if returned else count):
+                        faults[rows[place]] = _SPIKE
+                    at = back if returned else count
+                elif at <= 3:
+                    for place in range(at):
+                        faults[rows[place]] = _SPIKE
+                else:
+                    faults[before] = _JUMP
+            elif at + 1 < count:
+                # A lone sample may be within reach and still far off its neighbours' line.
+                row, after = rows[at], rows[at + 1]
+                early, late = time[row] - time[before], time[after] - time[row]
+                off = 0.0
+                for axis in range(position.shape[1]):
+                    line = position[before, axis] * late + position[after, axis] * early
+                    off += (position[row, axis] * (early + late) - line) ** 2
+                allowed = (size + _TOP_ACCELERATION * early * late / 2) * (early + late)
+                if off > allowed**2 and (
+                    _distance(position, before, after) < 1.5 * math.sqrt(off) / (early + late)
+                ):
+                    faults[row] = _SPIKE
+                    at += 1
+            at += 1
+    return faults
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _leaps(
+    time: Array, position: Array, a: int, b: int, interval: float, size: float, top_speed: float
+) -> bool:
+    return bool(_distance(position, a, b) > size + top_speed * max(time[b] - time[a], interval))
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _distance(position: Array, a: int, b: int) -> float:
+    squares = 0.0
+    for axis in range(position.shape[1]):
+        squares += (position[b, axis] - position[a, axis]) ** 2
+    return math.sqrt(squares)

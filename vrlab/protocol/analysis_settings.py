@@ -2,10 +2,12 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
 class AnalysisSettings(BaseModel):
+    """How the recordings are processed and measured."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     measure: Literal["heading", "speed", "perturbed", "speed-change"] = Field(
@@ -17,6 +19,11 @@ class AnalysisSettings(BaseModel):
     mirror: list[str] = Field(
         default=[],
         description="Factors whose negative levels are folded onto the positive ones.",
+    )
+    mirror_with: dict[str, list[str]] = Field(
+        default={},
+        description="Factors that change sign whenever a mirrored one does, as "
+        "`{turn: [eccentricity]}`.",
     )
     last: float = Field(
         default=2.0, gt=0, description="Final values are means over the last so many seconds."
@@ -43,3 +50,10 @@ class AnalysisSettings(BaseModel):
         default="standard",
         description="Avatars are 0.4 m wide to the models, or as wide as each really is.",
     )
+
+    @field_validator("window")
+    @classmethod
+    def _window_is_in_order(cls, window: tuple[float, float] | None) -> tuple[float, float] | None:
+        if window is not None and window[0] >= window[1]:
+            raise ValueError("it must end after it starts, as in [4, 6].")
+        return window

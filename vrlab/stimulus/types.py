@@ -55,6 +55,12 @@ class Procedure:
     start_pole_height: float = 3.0
     # Cue ("appear", "begin", "end") to the lab's own file, a built-in sound's name, or None.
     sounds: dict[str, Path | str | None] = field(default_factory=dict)
+    start_pole_width: float = 0.4
+    start_pole_colour: Colour = (0.18, 0.62, 0.25)
+    orienting_pole_height: float = 3.0
+    orienting_pole_width: float = 0.4
+    orienting_pole_colour: Colour = (0.78, 0.16, 0.16)
+    orienting_pole_shown: bool = True  # False when a waiting pole of the crowd is faced instead
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,7 @@ class TrialFacts:
     factors: dict[str, Level]
     condition: dict[str, Level]  # the factors, with mirrored ones folded
     onset: float  # of the first perturbation; in a control trial, when it would have come
-    offset: float  # when that perturbation ends or is taken back
+    offset: float  # when that perturbation is taken back; if it never is, the trial's duration
     onsets: tuple[float, ...]  # of every perturbation
     perturbs: Literal["heading", "speed", "both", "none"]  # also for a control of that kind
     control: bool  # nobody really changes
@@ -88,7 +94,7 @@ class CrowdFrame:
     heading: Array  # (n,)
     speed: Array  # (n,)
     phase: Array  # (n,) strides taken, unwrapped; whole numbers are left heel strikes
-    scale: Array  # (n,) 1 is normal size; about the eye's height when it is not 1
+    scale: Array  # (n,) 1 is normal size; about its foot on a ground, else the eye's height
     visible: BoolArray  # (n,)
 
     def placed(self, placement: Placement) -> "CrowdFrame":

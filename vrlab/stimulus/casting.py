@@ -1,0 +1,88 @@
+"""Which avatar plays which body. Each participant gets an assignment of their own."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from vrlab.avatars.catalogue import Avatar, load_catalogue
+from vrlab.core.arrays import Array
+from vrlab.core.bundled import bundled_folder
+from vrlab.core.errors import suggest
+from vrlab.protocol.crowd_settings import Cast
+from vrlab.protocol.draws import Draws
+from vrlab.protocol.protocol import Trial
+from vrlab.protocol.trial_settings import TrialSettings
+
+_TRIES = 30
+
+
+def cast_avatars(trial: Trial, owners: Sequence[str], places: Array) -> list[Avatar | None]:
+    """An avatar for each body that is no pole, given each body's group.
+
+    Women and men alternate, so each group is half and half, and nobody appears twice while
+    others are left. `places` are those of the first bodies; broad people are kept apart there.
+    """
+    crowd = trial.settings.crowd
+    members: dict[str, list[int]] = {}
+    for index, name in enumerate(owners):
+        if crowd.pole_of(crowd.groups[name]) is None:
+            members.setdefault(name, []).append(index)
+    casts = {name: crowd.groups[name].avatars or crowd.avatars for name in members}
+    pools = {cast: avatar_pool(trial.settings, name) for name, cast in casts.items()}
+    apart = np.linalg.norm(places[:, None] - places, axis=-1)
+    first, second = np.nonzero(np.triu(apart < 1.0, 1))
+    draws = Draws(trial.seed, "avatars", trial.participant)
+    best: tuple[float, list[Avatar | None]] = (-np.inf, [])
+    for _ in range(_TRIES):
+        chosen: list[Avatar | None] = [None] * len(owners)
+        used: set[str] = set()
+        decks = {cast: _deck(pool, used, draws) for cast, pool in pools.items()}
+        for name in sorted(members, key=lambda name: len(pools[casts[name]])):
+            for index in draws.shuffled(members[name]):
+                chosen[index] = next(decks[casts[name]])
+        width = np.array([avatar.width if avatar else 0.0 for avatar in chosen])
+        clearance = (apart[first, second] - (width[first] + width[second]) / 2).min(initial=0.0)
+        if clearance > best[0]:
+            best = (clearance, chosen)
+        if clearance >= 0:
+            break
+    return best[1]
+
+
+def avatar_pool(settings: TrialSettings, group: str) -> list[Avatar]:
+    own = settings.crowd.groups[group].avatars
+    cast: Cast = own or settings.crowd.avatars
+    at = ["crowd", "groups", group, "avatars"] if own else ["crowd", "avatars"]
+    catalogue = load_catalogue()
+    if cast.names is None:
+        # Adding a character to the lab's catalogue must not change a running study.
+        folder = str(bundled_folder("avatars"))
+        pool = [avatar for avatar in catalogue.values() if str(avatar.path).startswith(folder)]
+    else:
+        for name in cast.names:
+            if name not in catalogue:
+                raise settings.error(
+                    at,
+                    f'there is no avatar "{name}"; `vrlab avatars add` brings in your own. '
+                    + suggest(name, catalogue),
+                )
+        pool = [catalogue[name] for name in set(cast.names)]
+    narrow = [avatar for avatar in pool if cast.widest is None or avatar.width <= cast.widest]
+    if not narrow:
+        raise settings.error(at, 'no avatar is left to show. Name some, or raise "widest".')
+    return sorted(narrow, key=lambda avatar: avatar.name)
+
+
+def _deck(pool: list[Avatar], used: set[str], draws: Draws) -> Iterator[Avatar]:
+    while True:
+        fresh = draws.shuffled([avatar for avatar in pool if avatar.name not in used] or pool)
+        lead = fresh[0].sex
+        pairs = itertools.zip_longest(
+            (avatar for avatar in fresh if avatar.sex == lead),
+            (avatar for avatar in fresh if avatar.sex != lead),
+        )
+        for avatar in itertools.chain.from_iterable(pairs):
+            if avatar:
+                used.add(avatar.name)
+                yield avatar

@@ -63,6 +63,11 @@ class Target:
     def samples(self) -> int:
         return max(1, int(self.output.get_fb_properties().get_multisamples()))
 
+    def resize(self, width: int, height: int) -> None:
+        size = (max(width, 1), max(height, 1))
+        if tuple(self.output.get_size()) != size:
+            self.output.set_size(*size)
+
     def pixels(self) -> NDArray[np.uint8]:
         """The last frame drawn, as sRGB rows from the top: (height, width, 3)."""
         self.output.get_engine().extract_texture_data(self.texture, self.output.get_gsg())

@@ -14,18 +14,21 @@ _VERTEX = """
 uniform mat4 p3d_ModelViewProjectionMatrix;
 in vec4 p3d_Vertex;
 in vec2 p3d_MultiTexCoord0;
+in vec4 p3d_Color;
 out vec2 uv;
+flat out vec4 tint;
 void main() {
+    tint = p3d_Color;
     gl_Position = p3d_ModelViewProjectionMatrix * p3d_Vertex;
     uv = p3d_MultiTexCoord0;
 }
 """
 _FRAGMENT = """
 uniform sampler2D p3d_Texture0;
-uniform vec4 p3d_ColorScale;
 in vec2 uv;
+flat in vec4 tint;
 out vec4 pixel;
-void main() { pixel = vec4(p3d_ColorScale.rgb, p3d_ColorScale.a * texture(p3d_Texture0, uv).a); }
+void main() { pixel = vec4(tint.rgb, tint.a * texture(p3d_Texture0, uv).a); }
 """
 
 
@@ -49,7 +52,6 @@ def load_font(pixels: int, *, bold: bool = False, distant: bool = False) -> Dyna
 
 
 def text_shader() -> Shader:
-    """Letters take the node's colour scale."""
     return make_shader(_VERTEX, _FRAGMENT)
 
 

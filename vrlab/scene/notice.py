@@ -51,6 +51,7 @@ class Notice:
         self._letters.set_bin("fixed", 21)
         self._text = TextNode("notice")
         self._text.set_font(load_font(56, distant=True))
+        self._text.set_text_color(1, 1, 1, 1)
         self._text.set_align(TextNode.A_center)
         self._shown = ("", False, False)
         self._facing = 0.0

@@ -73,20 +73,15 @@ class MarkerPoles:
 
 
 class PoleBodies:
-    """The bodies of kind "pole", scaled about the eye's height.
-
-    On a ground the foot stays on it, so that its angle below the horizon tells of the same
-    distance as disparity does.
-    """
+    """The bodies of kind "pole"."""
 
     def __init__(self, parent: NodePath, granite: Texture) -> None:
         self._poles = _make_poles(parent, granite)
-        self.prepare((), grounded=True)
+        self.prepare(())
 
-    def prepare(self, bodies: Sequence[Body], *, grounded: bool) -> None:
+    def prepare(self, bodies: Sequence[Body]) -> None:
         self._index = np.flatnonzero([body.kind == "pole" for body in bodies])
         poles = [bodies[index] for index in self._index]
-        self._grounded = grounded
         self._waits = np.array([pole.waiting_colour is not None for pole in poles], bool)
         self._started, self._waiting = np.zeros((2, len(poles), 12))
         for row, pole in enumerate(poles):
@@ -95,15 +90,15 @@ class PoleBodies:
             self._waiting[row, 5:11] = *size, *to_linear(pole.waiting_colour or pole.colour)
         self.hide()
 
-    def show(self, frame: CrowdFrame, eye_height: float, *, waiting: bool) -> None:
+    def show(self, frame: CrowdFrame, pivot: float, *, waiting: bool) -> None:
+        """Each is scaled about the height `pivot`."""
         if not len(self._index):
             return
         rows = self._waiting if waiting else self._started
         scale = frame.scale[self._index]
         rows[:, :2] = frame.position[self._index]
-        if not self._grounded:
-            rows[:, 2] = eye_height * (1 - scale)
-        rows[:, 3] = np.maximum(eye_height + scale * (rows[:, 6] - eye_height), rows[:, 2])
+        rows[:, 2] = pivot * (1 - scale)
+        rows[:, 3] = rows[:, 2] + scale * rows[:, 6]
         rows[:, 4] = scale * rows[:, 5]
         visible = frame.visible[self._index]
         self._poles.draw(rows[visible & self._waits if waiting else visible])

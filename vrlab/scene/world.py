@@ -7,6 +7,7 @@ from panda3d.core import AntialiasAttrib, Camera, NodePath, PerspectiveLens, Qua
 
 from vrlab.recording.samples import HeadSample
 from vrlab.scene.boundary import Boundary
+from vrlab.scene.crowd.renderer import CrowdRenderer
 from vrlab.scene.engine import Engine
 from vrlab.scene.granite import make_granite
 from vrlab.scene.notice import Notice
@@ -17,7 +18,6 @@ from vrlab.stimulus.types import CrowdFrame, Scenery
 
 NEAR, FAR = 0.05, 500.0
 _REHEARSAL_HEAD = HeadSample(0, 0, 0, 1.6, 0, 0, 0, 1, True)
-_REHEARSAL_DISTANCES = (1.5, 5.0, 15.0, 60.0)  # through every level of detail
 
 
 def place_camera(camera: NodePath, head: HeadSample) -> None:
@@ -35,7 +35,8 @@ class World:
         self._surroundings = Surroundings(self.root, self.granite)
         self._markers = MarkerPoles(self.root, self.granite)
         self._poles = PoleBodies(self.root, self.granite)
-        self._crowd = None
+        self._crowd: CrowdRenderer | None = None  # loaded when first needed
+        self.half_angle = 1.5  # radians about the gaze, beyond which no camera can see an avatar
         self._boundary = Boundary(self.root)
         self._notice = Notice(self.root)
         self._backstage = engine.make_target(32, 32, self.make_camera("backstage"))
@@ -62,28 +63,32 @@ class World:
     def prepare(self, scenery: Scenery) -> None:
         self._scenery = scenery
         self._surroundings.prepare(scenery)
-        self._poles.prepare(scenery.bodies, grounded=scenery.ground)
+        self._poles.prepare(scenery.bodies)
         self._has_avatars = any(body.kind == "avatar" for body in scenery.bodies)
         if self._has_avatars and self._crowd is None:
-            from vrlab.scene.crowd.renderer import CrowdRenderer
-
             self._crowd = CrowdRenderer(self.root)
+            with self._crowd.warm_up():
+                self._engine.render_only(self._backstage)
         if self._crowd is not None:
-            self._crowd.prepare(scenery.bodies, shadows=scenery.ground)
+            self._crowd.prepare(scenery.bodies)
+            self._crowd.set_shadows(scenery.ground)
         self._rehearse()
         self._engine.garbage.settle()
 
     def show(self, view: View, head: HeadSample) -> None:
         self._markers.show(view.poles)
+        # On a ground a scaled body keeps its footing, and with it that cue to its true distance.
+        pivot = 0.0 if self._scenery.ground else head.z
         if view.crowd is None:
             self._poles.hide()
         else:
-            self._poles.show(view.crowd, head.z, waiting=view.crowd_waiting)
+            self._poles.show(view.crowd, pivot, waiting=view.crowd_waiting)
         if self._crowd is not None:
             if view.crowd is None or view.crowd_waiting or not self._has_avatars:
                 self._crowd.hide()
             else:
-                self._crowd.update(view.crowd, (head.x, head.y, head.z))
+                gaze = np.array(Quat(head.qw, head.qx, head.qy, head.qz).get_forward())
+                self._crowd.update(view.crowd, np.array(head[1:4]), gaze, self.half_angle)
         self._boundary.show(view.boundary)
         self._notice.show(view, head)
 
@@ -91,10 +96,9 @@ class World:
         """Draw all that a trial may show, unseen: drivers compile and upload on first use."""
         count = len(self._scenery.bodies)
         ones, pole = np.ones(count), Pole(0, 3, 0.2, 3, (0, 0, 0))
-        for distance in _REHEARSAL_DISTANCES if count else _REHEARSAL_DISTANCES[:1]:
-            position = np.tile((0.0, distance), (count, 1))
-            crowd = CrowdFrame(position, position, 0 * ones, ones, ones, ones, ones > 0)
-            view = View(Phase.WALK, (pole,), crowd, message="Stop", warning=True, boundary=1.0)
-            self.show(view, _REHEARSAL_HEAD)
-            self._engine.render_only(self._backstage)
+        position = np.tile((0.0, 3.0), (count, 1))
+        crowd = CrowdFrame(position, position, 0 * ones, ones, ones, ones, ones > 0)
+        view = View(Phase.WALK, (pole,), crowd, message="Stop", warning=True, boundary=1.0)
+        self.show(view, _REHEARSAL_HEAD)
+        self._engine.render_only(self._backstage)
         self.show(View(Phase.PAUSED), _REHEARSAL_HEAD)

@@ -1,0 +1,1 @@
+"""Flat drawing and keyboard input, for the experimenter's window and the replay."""

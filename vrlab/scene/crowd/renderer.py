@@ -22,7 +22,7 @@ class CrowdRenderer:
     def set_shadows(self, shown: bool) -> None:
         pass
 
-    def prepare(self, bodies: Sequence[Body]) -> None:
+    def prepare(self, bodies: Sequence[Body], *, shadows: bool = True) -> None:
         self._root.node().remove_all_children()
         self._figures = {}
         for index, body in enumerate(bodies):

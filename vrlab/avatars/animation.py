@@ -1,0 +1,314 @@
+"""Poses a whole crowd in one compiled call a frame: gait, planted feet, culling, detail.
+
+The result is one table for the graphics card. A *batch* is one character at one level of
+detail, drawn with one instanced call. The table's first rows say where each batch starts;
+each later row holds one person: their joints' matrices, then points that cast the shadow.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from vrlab.avatars.character import Character
+from vrlab.avatars.gait import PHASE_STEPS, SPEED_STEPS, STANCE, TOP_SPEED, Gait
+from vrlab.avatars.skeleton import JOINT, JOINTS, LEGS
+from vrlab.avatars.stride import STRIDE_EXPONENT
+from vrlab.core.arrays import Array, BoolArray, IntArray
+
+MAX_DETAILS = 3
+SHADOW_JOINTS = tuple(
+    JOINT[name]
+    for name in (
+        *("pelvis", "neck", "head"),
+        *("left_shin", "left_foot", "left_toes", "left_upper_arm", "left_hand"),
+        *("right_shin", "right_foot", "right_toes", "right_upper_arm", "right_hand"),
+    )
+)
+ROW_TEXELS = 3 * JOINTS + len(SHADOW_JOINTS)  # of four numbers each
+# A coarser level is used once its error is under this angle: a pixel at 20 pixels a degree.
+UNSEEN_ANGLE = math.radians(1 / 20)
+_HYSTERESIS = 1.1
+_REACH = 1.6  # metres from a person's middle that hold them and their shadow
+_MOST_PULL = 0.3  # metres, and
+_MOST_TWIST = 0.8  # radians, by which a planted foot may be held from its place in the gait
+# Columns of a foot's state: where it is planted, and how far that is from its place in the gait.
+_X, _Y, _HEADING, _PULL_X, _PULL_Y, _TWIST, _PHASE = range(7)
+
+Floats = NDArray[np.float32]
+
+
+class Wardrobe:
+    """The baked gaits of the loaded characters, stacked for compiled code."""
+
+    def __init__(self, capacity: int) -> None:
+        self.count = 0
+        self.poses = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, JOINTS * 12), np.float32)
+        self.strides = np.zeros((capacity, SPEED_STEPS))
+        self.footprints = np.zeros((capacity, SPEED_STEPS, 2, 2))
+        self.rests = np.zeros((capacity, JOINTS, 3))
+        self.switches = np.full((capacity, MAX_DETAILS), np.inf)  # where each level starts
+
+    def add(self, character: Character, gait: Gait) -> int:
+        index = self.count
+        self.poses[index] = gait.matrices.reshape(self.poses.shape[1:])
+        self.strides[index], self.footprints[index] = gait.strides, gait.footprints
+        self.rests[index] = character.rest
+        errors = [detail.error for detail in character.details[:MAX_DETAILS]]
+        self.switches[index, : len(errors)] = np.array(errors) / UNSEEN_ANGLE
+        self.count += 1
+        return index
+
+
+class CrowdAnimator:
+    """One trial's people. `characters` has a wardrobe index for each body, or -1 for a pole."""
+
+    def __init__(self, wardrobe: Wardrobe, characters: Sequence[int]) -> None:
+        self._wardrobe = wardrobe
+        self._characters = np.array(characters, np.int64)
+        batches = len(wardrobe.poses) * MAX_DETAILS
+        self.first_row = -(-batches // ROW_TEXELS)
+        self.table = np.zeros((self.first_row + len(characters), ROW_TEXELS * 4), np.float32)
+        self.counts = np.zeros(batches, np.int64)  # people in each batch
+        self.rows = np.zeros(len(characters), np.int64)  # each body's, or -1 if it is not drawn
+        self.levels = np.zeros(len(characters), np.int64)
+        self._feet = np.zeros((len(characters), 2, 7))
+        self.forget()
+
+    def forget(self) -> None:
+        """The next frame does not follow on from the last."""
+        self._feet[..., _PHASE] = np.nan
+        self.levels[:] = 0
+
+    def matrices(self, body: int) -> Floats:
+        """(JOINTS, 3, 4): from the resting mesh of a body that is drawn to the lab frame."""
+        return self.table[self.rows[body], : JOINTS * 12].reshape(JOINTS, 3, 4)
+
+    def step(
+        self,
+        *,
+        position: Array,
+        heading: Array,
+        speed: Array,
+        phase: Array,
+        scale: Array,
+        visible: BoolArray,
+        eye: Sequence[float] | Array,
+        gaze: Sequence[float] | Array | None = None,
+        half_angle: float = math.pi,
+    ) -> int:
+        """Fill the table, and return how many people are drawn."""
+        # One array of one type, so that no caller's strides or dtypes can set off a compilation.
+        crowd = np.empty((7, len(self._characters)))
+        crowd[:2], crowd[2], crowd[3] = position.T, heading, speed
+        crowd[4], crowd[5], crowd[6] = phase, scale, visible
+        cone = (0.0, 1.0, 0.0, math.pi) if gaze is None else (*gaze, half_angle)
+        view = np.array((*eye, *cone), float)
+        wardrobe = self._wardrobe
+        drawn = _sort_into_batches(
+            crowd, view, self._characters, wardrobe.switches, self.levels, self.counts,
+            self.rows, self.table, self.first_row,
+        )  # fmt: skip
+        _pose(
+            crowd, view[2], self._characters, self.rows, wardrobe.poses, wardrobe.strides,
+            wardrobe.footprints, wardrobe.rests, self._feet, self.table,
+        )  # fmt: skip
+        return int(drawn)
+
+
+@njit(cache=True)
+def _sort_into_batches(
+    crowd: Array,
+    view: Array,
+    characters: IntArray,
+    switches: Array,
+    levels: IntArray,
+    counts: IntArray,
+    rows: IntArray,
+    table: Floats,
+    first_row: int,
+) -> int:
+    counts[:] = 0
+    cos_cone, sin_cone = math.cos(view[6]), math.sin(view[6])
+    for body in range(len(characters)):
+        rows[body] = -1
+        character, scale = characters[body], crowd[5, body]
+        total = crowd[0, body] + crowd[1, body] + crowd[2, body] + crowd[3, body] + crowd[4, body]
+        if character < 0 or crowd[6, body] == 0 or not (scale > 0 and math.isfinite(total)):
+            continue
+        # In the body's own scale, which is about the eye's height.
+        x, y = (crowd[0, body] - view[0]) / scale, (crowd[1, body] - view[1]) / scale
+        z = 0.8 - view[2]
+        squared = x * x + y * y + z * z
+        ahead = x * view[3] + y * view[4] + z * view[5]
+        aside = math.sqrt(max(squared - ahead * ahead, 0.0))
+        if aside * cos_cone - ahead * sin_cone > _REACH:
+            continue
+        distance, level = math.sqrt(squared), 0
+        for coarser in range(1, MAX_DETAILS):
+            margin = 1.0 if coarser <= levels[body] else _HYSTERESIS
+            if distance > switches[character, coarser] * margin:
+                level = coarser
+        levels[body] = level
+        batch = character * MAX_DETAILS + level
+        rows[body] = counts[batch]
+        counts[batch] += 1
+
+    starts = table.reshape(-1)
+    row = first_row
+    for batch in range(len(counts)):
+        starts[4 * batch] = row
+        row += counts[batch]
+    for body in range(len(characters)):
+        if rows[body] >= 0:
+            rows[body] += int(starts[4 * (characters[body] * MAX_DETAILS + levels[body])])
+    return row - first_row
+
+
+@njit(cache=True, fastmath={"contract"})
+def _pose(
+    crowd: Array,
+    eye_height: float,
+    characters: IntArray,
+    rows: IntArray,
+    poses: Floats,
+    strides: Array,
+    footprints: Array,
+    rests: Array,
+    feet: Array,
+    table: Floats,
+) -> None:
+    for body in range(len(characters)):
+        if rows[body] < 0:
+            feet[body, 0, _PHASE] = feet[body, 1, _PHASE] = np.nan
+            continue
+        character, row = characters[body], table[rows[body]]
+        x, y, heading = crowd[0, body], crowd[1, body], crowd[2, body]
+        phase, scale = crowd[4, body], crowd[5, body]
+        pace = min(abs(crowd[3, body]) / TOP_SPEED, 1.0) ** STRIDE_EXPONENT * (SPEED_STEPS - 1)
+        slow = min(int(pace), SPEED_STEPS - 2)
+        faster = pace - slow
+        _blend(poses[character, slow], poses[character, slow + 1], faster, phase, row)
+        cos, sin = math.cos(heading), math.sin(heading)
+        _place(row, 0, JOINTS, scale * cos, scale * sin, scale, x, y, eye_height * (1 - scale))
+
+        stride = (1 - faster) * strides[character, slow] + faster * strides[character, slow + 1]
+        for side in range(2):
+            if scale != 1:  # a body that swells is not on the ground
+                feet[body, side, _PHASE] = np.nan
+                continue
+            own_phase = phase + side / 2
+            slower, quicker = (
+                footprints[character, slow, side],
+                footprints[character, slow + 1, side],
+            )
+            right = slower[0] + faster * (quicker[0] - slower[0])
+            ahead = slower[1] + faster * (quicker[1] - slower[1]) - stride * (own_phase % 1)
+            print_x, print_y = x + cos * right + sin * ahead, y - sin * right + cos * ahead
+            hold = _plant(feet[body, side], own_phase, print_x, print_y, heading)
+            _hold_leg(row, LEGS[side], rests[character], feet[body, side], hold)
+
+        for slot, joint in enumerate(SHADOW_JOINTS):
+            out = 12 * JOINTS + 4 * slot
+            for axis in range(3):
+                row[out + axis] = _joint_place(row, rests[character], joint, axis)
+            row[out + 3] = scale
+
+
+@njit(cache=True, fastmath=True)
+def _blend(slower: Floats, quicker: Floats, faster: float, phase: float, row: Floats) -> None:
+    step = (phase % 1) * PHASE_STEPS
+    before = int(step) % PHASE_STEPS
+    after = (before + 1) % PHASE_STEPS
+    later, fast = np.float32(step - int(step)), np.float32(faster)
+    a, b, c, d = slower[before], slower[after], quicker[before], quicker[after]
+    for i in range(12 * JOINTS):
+        low, high = a[i] + later * (b[i] - a[i]), c[i] + later * (d[i] - c[i])
+        row[i] = low + fast * (high - low)
+
+
+@njit(cache=True, fastmath=True)
+def _place(
+    row: Floats,
+    first: int,
+    end: int,
+    cos: float,
+    sin: float,
+    rise: float,
+    x: float,
+    y: float,
+    z: float,
+) -> None:
+    """Turn joints clockwise about the vertical, scale their height by `rise`, and move them."""
+    for joint in range(first, end):
+        start = 12 * joint
+        for i in range(start, start + 4):
+            right, ahead = row[i], row[i + 4]
+            row[i], row[i + 4] = cos * right + sin * ahead, cos * ahead - sin * right
+            row[i + 8] *= rise
+        row[start + 3] += x
+        row[start + 7] += y
+        row[start + 11] += z
+
+
+@njit(cache=True)
+def _joint_place(row: Floats, rest: Array, joint: int, axis: int) -> float:
+    i = 12 * joint + 4 * axis
+    return (
+        row[i] * rest[joint, 0]
+        + row[i + 1] * rest[joint, 1]
+        + row[i + 2] * rest[joint, 2]
+        + row[i + 3]
+    )
+
+
+@njit(cache=True)
+def _plant(foot: Array, phase: float, x: float, y: float, heading: float) -> float:
+    """Keep a standing foot where it landed. Returns the share of its pull that now applies.
+
+    In a steady walk the gait does so itself. Changes of speed and heading move the gait's
+    footprint (x, y) from under the foot; the difference is its pull, which fades in the air.
+    """
+    follows = abs(phase - foot[_PHASE]) < 0.25  # not in a first frame, nor after a jump in time
+    landed = not follows or math.floor(phase) != math.floor(foot[_PHASE])
+    foot[_PHASE] = phase
+    if landed:
+        foot[_X], foot[_Y], foot[_HEADING] = x, y, heading
+        foot[_PULL_X] = foot[_PULL_Y] = foot[_TWIST] = 0.0
+    if phase % 1 >= STANCE:
+        swing = (phase % 1 - STANCE) / (1 - STANCE)
+        return 1 - swing * swing * (3 - 2 * swing)
+    pull_x, pull_y = foot[_X] - x, foot[_Y] - y
+    kept = _MOST_PULL / max(math.hypot(pull_x, pull_y), _MOST_PULL)
+    twist = (foot[_HEADING] - heading + math.pi) % (2 * math.pi) - math.pi
+    foot[_PULL_X], foot[_PULL_Y] = kept * pull_x, kept * pull_y
+    foot[_TWIST] = min(max(twist, -_MOST_TWIST), _MOST_TWIST)
+    foot[_X], foot[_Y] = x + foot[_PULL_X], y + foot[_PULL_Y]
+    foot[_HEADING] = heading + foot[_TWIST]
+    return 1.0
+
+
+@njit(cache=True)
+def _hold_leg(row: Floats, thigh: int, rest: Array, foot: Array, hold: float) -> None:
+    """Move a foot by its pull, and slant the leg from the hip to meet it."""
+    if abs(foot[_PULL_X]) + abs(foot[_PULL_Y]) + abs(foot[_TWIST]) < 1e-5:
+        return
+    ankle = thigh + 2
+    ankle_x, ankle_y = _joint_place(row, rest, ankle, 0), _joint_place(row, rest, ankle, 1)
+    # The twist is about the footprint. Its pull on the ankle is counted as at lift-off.
+    cos, sin = math.cos(hold * foot[_TWIST]), math.sin(hold * foot[_TWIST])
+    lever = hold * hold
+    from_x = lever * (ankle_x - foot[_X] + foot[_PULL_X])
+    from_y = lever * (ankle_y - foot[_Y] + foot[_PULL_Y])
+    move_x = hold * foot[_PULL_X] + (cos - 1) * from_x + sin * from_y
+    move_y = hold * foot[_PULL_Y] + (cos - 1) * from_y - sin * from_x
+    x = ankle_x + move_x - cos * ankle_x - sin * ankle_y
+    y = ankle_y + move_y - cos * ankle_y + sin * ankle_x
+    _place(row, ankle, ankle + 2, cos, sin, 1.0, x, y, 0.0)
+    hip_height, length = rest[thigh, 2], rest[thigh, 2] - rest[ankle, 2]
+    for joint in range(thigh, ankle):
+        for axis, move in enumerate((move_x, move_y)):
+            row[12 * joint + 4 * axis + 2] -= move / length
+            row[12 * joint + 4 * axis + 3] += move * hip_height / length

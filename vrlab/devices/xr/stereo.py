@@ -1,0 +1,105 @@
+"""The two eyes: a camera, a picture and a swapchain each."""
+
+import ctypes
+import math
+from typing import Any
+
+from panda3d.core import Lens
+
+from vrlab.devices.xr.lifecycle import Session
+from vrlab.devices.xr.openxr import STEREO, check, raw, xr
+from vrlab.devices.xr.poses import StageToLab, is_valid
+from vrlab.devices.xr.swapchain import Swapchain, panda_state_kept
+from vrlab.devices.xr.tracker import NEVER_SEEN
+from vrlab.recording.samples import HeadSample
+from vrlab.scene.engine import Engine
+from vrlab.scene.world import World, place_camera
+
+
+def set_frustum(lens: Lens, left: float, right: float, up: float, down: float) -> None:
+    """Angles in radians from the eye's axis; left and down are negative."""
+    left, right, up, down = (math.tan(angle) for angle in (left, right, up, down))
+    lens.set_film_size(right - left, up - down)
+    lens.set_focal_length(1.0)
+    lens.set_film_offset((right + left) / 2, (up + down) / 2)
+
+
+class Stereo:
+    def __init__(
+        self,
+        session: Session,
+        engine: Engine,
+        world: World,
+        to_lab: StageToLab,
+        *,
+        sizes: list[tuple[int, int]],
+        format_name: str,
+    ) -> None:
+        self._session, self._engine, self._world, self._to_lab = session, engine, world, to_lab
+        self.targets = [
+            engine.make_target(*size, world.make_camera(f"{side} eye"))
+            for side, size in zip(("left", "right"), sizes, strict=True)
+        ]
+        for target in self.targets:
+            place_camera(target.camera, NEVER_SEEN)
+        self._swapchains = [Swapchain(session.handle, size, format_name) for size in sizes]
+        self._views = (xr.View * 2)(xr.View(), xr.View())
+        self._frusta: list[tuple[float, ...]] = [(), ()]
+        self._state = xr.ViewState()
+        self._question = xr.ViewLocateInfo(STEREO)
+        self._layer_views = (xr.CompositionLayerProjectionView * 2)(
+            *(xr.CompositionLayerProjectionView(sub_image=s.whole) for s in self._swapchains)
+        )
+        self._layer = xr.CompositionLayerProjection(views=self._layer_views)
+        self._in_room = False
+
+    def begin(self, display_time: int) -> bool:
+        """Find the eyes and take an image for each. False if this frame cannot be shown."""
+        self._in_room = self._locate(display_time, self._session.stage)
+        # With no pose at all, the picture is fixed to the head so that the warning can be read.
+        if not self._in_room and not self._locate(display_time, self._session.head):
+            return False
+        self._layer.space = self._question.space
+        return all(swapchain.acquire() for swapchain in self._swapchains)
+
+    def aim(self, head: HeadSample) -> None:
+        """Give each camera its eye's own pose and frustum; if synoptic, the head's position."""
+        for index, (view, target) in enumerate(zip(self._views, self.targets, strict=True)):
+            fov = view.fov
+            frustum = (fov.angle_left, fov.angle_right, fov.angle_up, fov.angle_down)
+            if frustum != self._frusta[index]:
+                self._frusta[index] = frustum
+                set_frustum(target.camera.node().get_lens(), *frustum)
+            eye = self._to_lab.sample(head.time, view.pose, self._state.view_state_flags.value)
+            if self._in_room and eye is not None:
+                if self._world.synoptic:
+                    eye = eye._replace(x=head.x, y=head.y, z=head.z)
+                place_camera(target.camera, eye)
+
+    def set_drawing(self, drawing: bool) -> None:
+        for target in self.targets:
+            target.output.set_active(drawing)
+
+    def hand_over(self) -> Any:
+        """Copy both pictures to the runtime, and return the layer that shows them."""
+        gsg = self._engine.gsg
+        textures = [
+            target.texture.prepare_now(0, gsg.get_prepared_objects(), gsg).get_native_id()
+            for target in self.targets
+        ]
+        with panda_state_kept():
+            for swapchain, texture in zip(self._swapchains, textures, strict=True):
+                swapchain.fill(texture)
+        for swapchain, view, shown in zip(
+            self._swapchains, self._views, self._layer_views, strict=True
+        ):
+            swapchain.release()
+            # The true pose even when synoptic: given another, a compositor may shift the picture.
+            shown.pose, shown.fov = view.pose, view.fov
+        return self._layer
+
+    def _locate(self, display_time: int, space: Any) -> bool:
+        self._question.display_time, self._question.space = display_time, space
+        answer = (ctypes.byref(self._state), 2, ctypes.byref(ctypes.c_uint32()), self._views)
+        check(raw.xrLocateViews, self._session.handle, self._question, *answer)
+        return is_valid(self._state.view_state_flags.value)

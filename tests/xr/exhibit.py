@@ -1,0 +1,79 @@
+"""A program for the rig: opens the headset, shows what `exhibit.json` asks for, and prints
+all that the device reports as lines of JSON."""
+
+import json
+import sys
+from pathlib import Path
+
+from vrlab.devices.xr import swapchain
+from vrlab.devices.xr.device import XrDevice
+from vrlab.devices.xr.system import native
+from vrlab.scene.meshes import make_square
+from vrlab.scene.shaders import make_shader
+from vrlab.session.lab import load_lab
+from vrlab.session.view import Phase, Pole, Status, View
+from vrlab.stimulus.types import Scenery
+
+REQUEST = Path("exhibit.json")
+STATUS = Status("exhibit", 1, 1, 1, False, {}, 0.0, "good", 90.0, 90.0, 0)
+_CARD_VERTEX = (
+    "in vec4 p3d_Vertex; void main() { gl_Position = vec4(4. * p3d_Vertex.xy - 2., 0, 1); }"
+)
+_CARD_FRAGMENT = "uniform vec3 light; out vec4 pixel; void main() { pixel = vec4(light, 1.0); }"
+
+
+def say(**facts):
+    print(json.dumps(facts), flush=True)
+
+
+def make_card(world):
+    """Fills the view with a known amount of linear light."""
+    from panda3d.core import OmniBoundingVolume
+
+    card = make_square("card")
+    card.reparent_to(world.root)
+    card.set_shader(make_shader(_CARD_VERTEX, _CARD_FRAGMENT))
+    card.set_two_sided(True)
+    card.node().set_bounds(OmniBoundingVolume())
+    card.node().set_final(True)
+    return card
+
+
+def main(lab_file, *lacking):
+    """`lacking` names colour formats, or "clock", that the runtime is to seem not to have."""
+    for name in lacking:
+        if name == "clock":
+            native.TIME_EXTENSION = "none"
+        else:
+            del swapchain.FORMATS[name]
+    device = XrDevice(load_lab(Path(lab_file)))
+    samples = []
+    device.start(samples.append, None)
+    say(runtime=device.info.runtime, details=device.info.details)
+    card, shown = make_card(device._world), None
+    while (wanted := json.loads(REQUEST.read_text("utf-8"))) != "quit":
+        if wanted != shown:
+            shown = wanted
+            card.hide()
+            device.prepare(Scenery((), False, "void", synoptic=wanted.get("synoptic", False)))
+            if "light" in wanted:
+                card.set_shader_input("light", tuple(wanted["light"]))
+                card.show()
+        frame = device.wait_frame()
+        poles = tuple(Pole(x, y, 0.1, 3.0, tuple(rgb)) for x, y, rgb in wanted.get("poles", ()))
+        device.present(View(Phase.APPROACH, poles), STATUS)
+        say(
+            shown=shown,
+            head=frame.head,
+            sample=samples[-1] if samples else None,
+            now=frame.now,
+            displayed=frame.displayed,
+            events=[event.happening for event in frame.events],
+            commands=[command.action for command in frame.commands],
+        )
+    device.close()
+    say(times=[sample.time for sample in samples])
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -120,18 +120,26 @@ class Engine:
         self._warned = False
 
     def make_target(
-        self, width: int, height: int, camera: NodePath, *, samples: int | None = None
+        self,
+        width: int,
+        height: int,
+        camera: NodePath,
+        *,
+        samples: int | None = None,
+        flat: bool = False,
     ) -> Target:
-        samples = SAMPLES if samples is None else samples
+        """A `flat` target is for a canvas: plain colours, drawn after the other targets."""
+        if samples is None:
+            samples = 1 if flat else SAMPLES
         wanted = FrameBufferProperties()
         wanted.set_rgba_bits(8, 8, 8, 8)
-        wanted.set_srgb_color(True)
+        wanted.set_srgb_color(not flat)
         wanted.set_depth_bits(24)
         wanted.set_multisamples(samples if samples > 1 else 0)
         output = self.graphics.make_output(
             self.host.get_pipe(),
             camera.get_name(),
-            -10,
+            -5 if flat else -10,
             wanted,
             WindowProperties(size=(width, height)),
             GraphicsPipe.BF_refuse_window | GraphicsPipe.BF_resizeable,
@@ -144,7 +152,8 @@ class Engine:
                 f"{height} pixels. Choose a lower resolution, or update the driver."
             )
         texture = Texture(camera.get_name())
-        texture.setup_2d_texture(width, height, Texture.T_unsigned_byte, Texture.F_srgb_alpha)
+        form = Texture.F_rgba8 if flat else Texture.F_srgb_alpha
+        texture.setup_2d_texture(width, height, Texture.T_unsigned_byte, form)
         texture.set_wrap_u(SamplerState.WM_clamp)
         texture.set_wrap_v(SamplerState.WM_clamp)
         output.add_render_texture(texture, GraphicsOutput.RTM_bind_or_copy)

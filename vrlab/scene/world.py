@@ -75,7 +75,8 @@ class World:
         self._rehearse()
         self._engine.garbage.settle()
 
-    def show(self, view: View, head: HeadSample) -> None:
+    def show(self, view: View, head: HeadSample, *, own_eyes: bool = True) -> None:
+        """Unless the cameras are the head's `own_eyes`, what is behind it is drawn too."""
         self._markers.show(view.poles)
         # On a ground a scaled body keeps its footing, and with it that cue to its true distance.
         pivot = 0.0 if self._scenery.ground else head.z
@@ -88,7 +89,8 @@ class World:
                 self._crowd.hide()
             else:
                 gaze = np.array(Quat(head.qw, head.qx, head.qy, head.qz).get_forward())
-                self._crowd.update(view.crowd, np.array(head[1:4]), gaze, self.half_angle)
+                eye = np.array(head[1:4])
+                self._crowd.update(view.crowd, eye, gaze if own_eyes else None, self.half_angle)
         self._boundary.show(view.boundary)
         self._notice.show(view, head)
 

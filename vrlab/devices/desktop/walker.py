@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vrlab.recording.samples import HeadSample
+from vrlab.scene.poses import looking
 
 EYE_HEIGHT = 1.65
 _ACCELERATION = 3.0  # m/s²: more than any crowd's, so that a matched pilot keeps their place
@@ -54,10 +55,7 @@ class Walker:
 
     @property
     def head(self) -> HeadSample:
-        sin, cos = math.sin(-self.heading / 2), math.cos(-self.heading / 2)
-        up, level = math.sin(self.tilt / 2), math.cos(self.tilt / 2)
-        turn = (cos * up, sin * up, sin * level, cos * level)
-        return HeadSample(self.time, self.x, self.y, EYE_HEIGHT, *turn, True)
+        return looking(self.time, (self.x, self.y, EYE_HEIGHT), self.heading, self.tilt)
 
     def _course(self, goal: tuple[float, float], steering: Steering) -> tuple[float, float]:
         """The speed, and the angle still to turn, on the way to a goal."""

@@ -86,18 +86,12 @@ def furniture(
     canvas: Canvas, layout: Layout, *, jumps: bool, help_keys: Sequence[tuple[str, str]]
 ) -> list[Item]:
     """All that stays the same from trial to trial."""
-    header, plan = layout.header, layout.plan
+    plan = layout.plan
     items: list[Item] = [
-        Box(header),
-        caption(header.x + 190, header.y + 21, "Participant"),
-        caption(header.x + 420, header.y + 21, "Trial"),
-        caption(layout.health.x + PAD, header.y + 21, "Trial time"),
-        caption(layout.health.x + PAD + _SIDE / 2, header.y + 21, "Time left"),
+        Box(layout.header),
         *card(plan, "Plan"),
         Box(layout.health),
         *(caption(*layout.health_tile(index), name) for index, name in enumerate(_HEALTH)),
-        *card(layout.condition, "Condition"),
-        *card(layout.result, "Last attempt"),
         *key_row(canvas, *layout.footer[:2], (*_KEYS, ("J", "Jump")) if jumps else _KEYS),
         *key_row(canvas, layout.picture.x, layout.picture.bottom + GAP, help_keys),
     ]
@@ -115,12 +109,20 @@ def furniture(
 
 def trial_facts(layout: Layout, status: Status) -> list[Item]:
     """What changes between attempts."""
+    if not status.trials:  # as while a room is measured
+        return []
     header = layout.header
     extras = ["practice"] * status.practice + [f"attempt {status.attempt}"] * (status.attempt > 1)
     bar = Rect(header.x + 580, header.y + 35, layout.health.x - header.x - 604, 6)
     factors = [f"{name}:\u00a0{level}" for name, level in status.factors.items()]
     separator = "\n" if len(factors) <= _lines(layout.condition) else "  ·  "
     return [
+        caption(header.x + 190, header.y + 21, "Participant"),
+        caption(header.x + 420, header.y + 21, "Trial"),
+        caption(layout.health.x + PAD, header.y + 21, "Trial time"),
+        caption(layout.health.x + PAD + _SIDE / 2, header.y + 21, "Time left"),
+        *card(layout.condition, "Condition"),
+        *card(layout.result, "Last attempt"),
         Text(header.x + 190, header.y + 44, status.participant, 18, bold=True, width=210),
         Text(header.x + 420, header.y + 44, f"{status.trial} of {status.trials}", 18, bold=True),
         Text(bar.x, header.y + 24, ", ".join(extras), 13, theme.CAUTION),
@@ -147,9 +149,10 @@ def readings(layout: Layout, view: View, status: Status, *, rate: float | None) 
     items: list[Item] = [
         Box(Rect(header.x + 10, header.y + 10, 160, 36), tint),
         Text(header.x + 90, header.y + 35, phase, 18, theme.BACKGROUND, True, "centre"),
-        Text(layout.health.x + PAD, header.y + 44, clock, 18, bold=True),
-        Text(layout.health.x + PAD + _SIDE / 2, header.y + 44, left, 18, bold=True),
     ]
+    if status.trials:
+        items.append(Text(layout.health.x + PAD, header.y + 44, clock, 18, bold=True))
+        items.append(Text(layout.health.x + PAD + _SIDE / 2, header.y + 44, left, 18, bold=True))
     for index, (value, tint) in enumerate(health):
         x, y = layout.health_tile(index)
         items.append(Text(x, y + 22, value, 18, tint, bold=True, width=_SIDE / 2 - PAD - 4))

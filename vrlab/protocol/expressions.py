@@ -58,6 +58,11 @@ def evaluate(text: str, lookup: Lookup) -> Any:
     return int(result) if result == int(result) else result
 
 
+def fill_in(text: str, lookup: Lookup) -> str:
+    """Text with each reference replaced by its value. A sum of money, as $10, is no reference."""
+    return REFERENCE.sub(lambda found: str(lookup(found[1], found[2] or "")), text)
+
+
 @lru_cache(maxsize=512)
 def _parse(text: str) -> ast.expr:
     if len(text) > LONGEST:

@@ -1,5 +1,6 @@
 """From a file, or a bundled name, to a checked protocol. No hook or model file is run here."""
 
+import filecmp
 import hashlib
 import json
 from collections.abc import Iterable
@@ -29,13 +30,19 @@ def find_protocol(name_or_path: str | Path) -> Path:
     """A file as named; else a bundled protocol; else a file whose ending was left off."""
     path, name = Path(name_or_path), str(name_or_path)
     bundled = bundled_protocols()
-    if path.is_file():
+    if _is_file(path):
         return path
+    completed = (Path(name + ending) for ending in (*_ENDINGS, ".txt"))
+    own = next(filter(_is_file, completed), None)
     if name.lower() in bundled:
+        if own and own.suffix != ".txt" and not filecmp.cmp(own, bundled[name.lower()], False):
+            raise InputError(
+                f'"{name}" is a bundled protocol, and there is also a different {own} here. '
+                f"Write {own} for yours, or rename it."
+            )
         return bundled[name.lower()]
-    for ending in (*_ENDINGS, ".txt"):
-        if (completed := Path(name + ending)).is_file():
-            return completed
+    if own:
+        return own
     if name.lower().removesuffix(".yaml") in bundled:
         return bundled[name.lower().removesuffix(".yaml")]
     if path.is_dir():

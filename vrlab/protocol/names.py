@@ -9,7 +9,11 @@ TABLE_COLUMNS = frozenset(
     """participant trial source model condition segment excluded time id x y z speed heading
     session block attempt practice repetition control onset key n participants trials
     final_heading final_speed speed_change delay heading_rmse speed_rmse position_error
-    final_heading_low final_heading_high final_speed_low final_speed_high""".split()  # noqa: SIM905
+    final_heading_low final_heading_high final_speed_low final_speed_high
+    mirrored_heading mirrored_speed mirrored_speed_change onset_time flag speed_response
+    speed_response_low speed_response_high speed_change_low speed_change_high is_control perturbs
+    base_speed heading_mae speed_mae acceleration_rmse heading_r speed_r acceleration_r bound other
+    heading_difference speed_difference separation""".split()  # noqa: SIM905
 )
 
 

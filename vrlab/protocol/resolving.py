@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from vrlab.core.errors import InputError, suggest
 from vrlab.core.yaml_files import Location, YamlDocument
 from vrlab.protocol.crowd_settings import Crowd
-from vrlab.protocol.expressions import REFERENCE, ExpressionError, evaluate
+from vrlab.protocol.expressions import REFERENCE, ExpressionError, evaluate, fill_in
 from vrlab.protocol.factors import Design, Match, label, level_text, matches, read_match
 from vrlab.protocol.fields import Factors, Section
 from vrlab.protocol.trial_settings import (
@@ -21,7 +21,7 @@ from vrlab.protocol.trial_settings import (
 Part = TypeVar("Part", bound=Section)
 Place = tuple[str | int, ...]
 
-# A $ in these is only ever a lone reference, so that they may speak of money.
+# These hold text, in which a reference is replaced by its value.
 _PROSE = ("instructions", "hook", "file", "appear", "begin", "end")
 
 
@@ -117,10 +117,9 @@ class Resolver:
             return [self._fill(value, (*at, index), factors) for index, value in enumerate(written)]
         if not isinstance(written, str) or "$" not in written:
             return written
-        if at[-1] in _PROSE and not REFERENCE.fullmatch(written.strip()):
-            return written
+        expand = fill_in if at[-1] in _PROSE else evaluate
         try:
-            return evaluate(written, lambda name, value: self._look_up(name, value, factors))
+            return expand(written, lambda name, value: self._look_up(name, value, factors))
         except ExpressionError as error:
             raise self._document.error(at, str(error)) from None
 

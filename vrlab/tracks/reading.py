@@ -119,4 +119,7 @@ def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:
         if end > first
     )
     resampled = options.rate if options.rate and not source.counts_frames else rate
-    return Tracks(walkers, resampled, name, tuple(notes), source.format)
+    unreal = source.source if source.source in ("simulated", "desktop") else ""
+    if unreal:
+        notes.append(f"These are {unreal} walkers, not people walking.")
+    return Tracks(walkers, resampled, name, tuple(notes), source.format, unreal)

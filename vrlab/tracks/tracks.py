@@ -26,6 +26,7 @@ class Tracks:
     name: str = ""
     notes: tuple[str, ...] = ()  # what was assumed or repaired in reading, for the user
     format: str = ""  # of the file they came from
+    source: str = ""  # "simulated" or "desktop", where an exported file says so
 
     def __iter__(self) -> Iterator[Track]:
         return iter(self.walkers)

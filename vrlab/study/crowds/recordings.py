@@ -38,6 +38,7 @@ class Recording:
     layout: Layout
     crowd: Crowd
     notes: tuple[str, ...] = ()
+    source: str = "human"  # unless the file says that it is simulated or from the desktop
 
     @property
     def motions(self) -> Sequence[Motion]:
@@ -81,7 +82,8 @@ def make_recording(
             "--unit.",
             file=tracks.name or name,
         )
-    return Recording(name, group, layout, crowd, tuple(f"{name}: {note}" for note in tracks.notes))
+    notes = tuple(f"{name}: {note}" for note in tracks.notes)
+    return Recording(name, group, layout, crowd, notes, tracks.source or "human")
 
 
 def _usual_spacing(crowd: Crowd) -> float:

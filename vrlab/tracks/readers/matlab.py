@@ -39,7 +39,8 @@ def read_matlab(content: bytes, options: ReadOptions) -> Source:
             f"the fields with {options.flag('columns')}. A MATLAB table must first go through "
             "table2struct(t, 'ToScalar', true)."
         )
-    return _join(sources)
+    stated = variables.get("source")
+    return replace(_join(sources), source=stated if isinstance(stated, str) else "")
 
 
 def _search(value: Any, name: str, outer: Fields, options: ReadOptions) -> Iterator[Source]:
@@ -48,7 +49,16 @@ def _search(value: Any, name: str, outer: Fields, options: ReadOptions) -> Itera
         for place, item in enumerate(value, start=1):
             if isinstance(item, np.ndarray) and item.ndim == 2 and min(item.shape) in (2, 3):
                 item = {"position": item} if _is_position(name) or name == "data" else None
-            yield from _search(item, str(place), outer, options)
+            # An element that holds several walkers is a trial: its number goes before their names.
+            found = list(_search(item, str(place), outer, options))
+            if len(value) > 1 and sum(len(source.names) for source in found) > 1:
+                for source in found:
+                    source.names = [f"{place}:{walker}" for walker in source.names]
+                    source.notes.append(
+                        f'"{name}" holds {len(value)} recordings, read as if they were '
+                        f'simultaneous. {options.flag("walkers")} "1:*" picks the first.'
+                    )
+            yield from found
     elif isinstance(value, dict):
         folded = {"".join(words_of(key)): item for key, item in value.items()}
         facts = outer | {

@@ -27,6 +27,7 @@ class Source:
     handedness: str | None = None
     markers: bool = False  # points on bodies, perhaps several to a walker
     preferred: list[str] | None = None  # who is read unless the user names others
+    source: str = ""  # as vrlab's exports state it
     notes: list[str] = field(default_factory=list)
 
     @classmethod

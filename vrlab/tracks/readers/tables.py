@@ -33,6 +33,7 @@ _RATES = (
     re.compile(r"\b(\d{1,5}(?:[.,]\d+)?) ?(?:fps|hz)\b", re.IGNORECASE),
 )
 _UNIT = re.compile(r"(?:\bunits?\W{1,8}|\bin |\bx/)([a-z]+)\b(?!/)", re.IGNORECASE)
+_EXPORTED_SOURCE = re.compile(r"^# source: (\w+)\.", re.MULTILINE)
 _OWN_HEAD = ["time", "x", "y", "z", "qx", "qy", "qz", "qw", "tracked"]
 _OWN_KINEMATICS = ["id", "time", "x", "y", "speed", "heading"]
 
@@ -49,6 +50,8 @@ def read_table(text: str, dialect: Dialect, options: ReadOptions) -> Source:
     stated = [*units, *(found[1] for found in _UNIT.finditer(preamble))]
     source.unit = source.unit or next(filter(None, map(length_unit, stated)), None)
     source.time_unit = source.time_unit or next(filter(None, map(time_unit, units)), None)
+    if exported := _EXPORTED_SOURCE.search(preamble):
+        source.source = exported[1]
     if commented and source.counts_frames and source.rate:
         source.format, source.up, source.up_is_certain = "Jülich text", "z", True
         source.handedness = "right"

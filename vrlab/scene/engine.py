@@ -40,6 +40,7 @@ notify-level-egldisplay fatal
 notify-level-device fatal
 notify-level-audio fatal
 notify-level-movies fatal
+notify-level-text error
 notify-level-ffmpeg fatal
 print-pipe-types false
 audio-library-name p3openal_audio

@@ -2,6 +2,8 @@
 
 import gc
 
+_MANY_OBJECTS = 20_000  # a millisecond or two to walk through
+
 
 class GarbageControl:
     def __init__(self) -> None:
@@ -9,10 +11,10 @@ class GarbageControl:
         self._holding = False
 
     def settle(self) -> None:
-        """Collect now, and spare later collections the walk through all that has survived."""
-        gc.unfreeze()
+        """Collect now. A mass of survivors is imported code, which later collections skip."""
         gc.collect()
-        gc.freeze()
+        if len(gc.get_objects()) > _MANY_OBJECTS:
+            gc.freeze()
 
     def hold(self, wanted: bool) -> None:
         if wanted == self._holding:

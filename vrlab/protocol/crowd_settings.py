@@ -111,6 +111,12 @@ class Recorded(Section):
     handedness: Literal["right", "left"] | None = Field(
         default=None, description="Of the file's axes, if the file does not say."
     )
+    time_unit: str | None = Field(
+        default=None, description="Of a table's time column, if the file does not say."
+    )
+    merge: dict[str, Names] = Field(
+        default={}, description="Markers that make one head, as `{anna: [LFHD, RFHD]}`."
+    )
     columns: dict[str, str] = Field(
         default={}, description="A table's own column names, as `{x: PosX}`."
     )

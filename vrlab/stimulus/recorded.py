@@ -1,5 +1,6 @@
 """A recorded crowd, seen from the place of one of its walkers."""
 
+import json
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,8 +13,11 @@ from vrlab.core.errors import InputError, suggest
 from vrlab.protocol.fields import MOST_BODIES
 from vrlab.protocol.protocol import Trial
 from vrlab.stimulus.script import Script
+from vrlab.tracks.kinematics import compute_motions
 from vrlab.tracks.motion import Motion
+from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.placement import Placement
+from vrlab.tracks.reading import read_tracks
 
 _AIMING_DISTANCE = 1.0  # the trial's +y points to where the walker is after so many metres
 
@@ -40,10 +44,9 @@ def replay_crowd(trial: Trial, name: str, script: Script) -> RecordedCrowd:
     assert recorded
     at = ["crowd", "groups", name, "recorded"]
     path = settings.path(recorded.file)
-    options = (recorded.rate, recorded.unit, recorded.up, recorded.handedness)
+    options = recorded.model_dump_json(exclude={"file", "replace", "start", "within"})
     try:
-        stamp = path.stat().st_mtime_ns
-        motions, notes = _read(path, stamp, *options, tuple(recorded.columns.items()))
+        motions, notes = _read(path, path.stat().st_mtime_ns, options)
     except InputError as error:
         raise settings.error(at, str(error)) from None
     if recorded.replace not in motions:
@@ -114,23 +117,8 @@ def _follow(motion: Motion, clock: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _read(
-    path: Path,
-    stamp: int,
-    rate: float | None,
-    unit: str | None,
-    up: str | None,
-    handedness: str | None,
-    columns: tuple[tuple[str, str], ...],
-) -> tuple[dict[str, Motion], tuple[str, ...]]:
-    """`stamp` makes the cache miss once the file has changed."""
-    from vrlab.tracks.kinematics import compute_motions
-    from vrlab.tracks.options import ReadOptions
-    from vrlab.tracks.reading import read_tracks
-
-    options = ReadOptions(
-        rate=rate, unit=unit, up=up, handedness=handedness, columns=dict(columns), flag_prefix=""
-    )
-    tracks = read_tracks(path, options=options)
+def _read(path: Path, stamp: int, options: str) -> tuple[dict[str, Motion], tuple[str, ...]]:
+    """`stamp` makes the cache miss once the file has changed; `options` is JSON."""
+    tracks = read_tracks(path, options=ReadOptions(**json.loads(options), flag_prefix=""))
     motions = {motion.id: motion for motion in compute_motions(tracks) if len(motion.time) > 1}
-    return motions, tracks.notes
+    return motions, tuple(f"{path.name}: {note}" for note in tracks.notes)

@@ -52,7 +52,7 @@ def pole_edges(studio, scenery, view, head, sideways=0.0):
 
 
 def watch_a_turn(studio, path, shape, times):
-    """The pole's sideways place, from its bearing as seen by someone 3 m behind where it would be."""
+    """The pole's sideways place, from its bearing and its visual angle."""
     stimulus = build_stimulus(first_trial(load_protocol(path), shape=shape))
     places = []
     for time in times:
@@ -88,7 +88,7 @@ def test_a_turn_has_its_ramp_and_its_onset(in_studio, tmp_path, shape):  # noqa:
 
 
 def follow_the_pole(studio, disparity, expansion):
-    """Speeds of the pole as disparity, its width and its height give it, before and in the change."""
+    """The pole's speed by disparity, by width and by height, before and during the change."""
     trial = first_trial(load_protocol("rio2014-exp2"), disparity=disparity, expansion=expansion)
     stimulus = build_stimulus(trial)
     scenery, onset = stimulus.scenery, stimulus.facts.onset

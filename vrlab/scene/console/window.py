@@ -62,7 +62,6 @@ class ExperimenterWindow:
         self._receipt, self._receipt_time = "", -math.inf
         self._drawn = self._read = self._now = -math.inf
         self._urgent: tuple[object, ...] = ()
-        self._active = True
         self._bare = False
         self.footnote = ""  # shown at the bottom right
         self._arrange()
@@ -108,9 +107,7 @@ class ExperimenterWindow:
             if not 0 <= now - self._read < _READING_SECONDS:
                 self._read = now
                 self._write(view, status)
-        if (due or self._every_frame) != self._active:
-            self._active = not self._active
-            self.screen.window.set_active(self._active)
+        self.screen.window.set_active(due or self._every_frame)
 
     def take_commands(self) -> tuple[Command, ...]:
         for key in self.screen.take_keys():

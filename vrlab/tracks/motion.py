@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from vrlab.core.arrays import Array
+from vrlab.tracks.compiling import compiled
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def wrap_angle(angle: Array) -> Array:
     return np.asarray(math.pi - (math.pi - angle) % math.tau)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _interpolate(known: Array, rows: Array, times: Array, step: float) -> Array:
     sampled = np.full((len(rows), len(times)), np.nan)
     count, after = len(known), 0

@@ -58,10 +58,13 @@ def _read_source(path: Path, options: ReadOptions) -> Source:
     for mark, problem in _OTHER_FILES.items():
         if content.startswith(mark):
             raise InputError(problem)
-    text, encoding = decode_text(content, file=path)
-    del content
-    text = text.rstrip("\0\x1a")  # left by a crash, or by DOS
-    if re.match(r"\s*\Z", text):
+    text, encoding = content, "utf-8"
+    top = content[:4096]
+    if b"\0" in top or b"\n" not in top or not content.isascii():
+        decoded, encoding = decode_text(content, file=path)
+        text = decoded.encode(errors="replace")
+    text = text.rstrip(b"\0\x1a")  # left by a crash, or by DOS
+    if re.match(rb"\s*\Z", text):
         raise InputError("is empty. Check that it is the right file.")
     top = text[:_SIGNATURE_REACH]
     reader = next((read for signature, read in _MAKERS if signature.search(top)), read_table)
@@ -105,8 +108,8 @@ def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:
     notes += describe_sampling(samples, rate)
 
     bounds = samples.bounds().tolist()
-    xy = np.ascontiguousarray(samples.position[:, :2])
-    z = samples.position[:, 2].copy() if samples.position.shape[1] == 3 else None
+    xy = samples.position[:, :2]
+    z = samples.position[:, 2] if samples.position.shape[1] == 3 else None
     walkers = tuple(
         Track(
             walker,

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from vrlab.core.arrays import Array, BoolArray, IntArray
 from vrlab.core.errors import InputError
+from vrlab.tracks.compiling import inlined, tight_loop
 from vrlab.tracks.options import Processing, ReadOptions
 from vrlab.tracks.readers.source import Source, counted, some_of
 from vrlab.tracks.samples import Samples
@@ -77,13 +77,16 @@ def remove_faults(
     rows = samples.probe_rows(2)
     bends = samples.position[rows] - 2 * samples.position[rows + 1] + samples.position[rows + 2]
     noise = float(np.median(np.linalg.norm(bends, axis=1))) if len(rows) > 20 else 0.0
-    faults = _find_faults(
-        samples.bounds(),
+    bounds, faults = samples.bounds(), np.zeros(len(samples.time), np.int8)
+    _find_faults(
+        bounds,
         np.ascontiguousarray(samples.time),
         np.ascontiguousarray(samples.position),
         1 / rate,
         min(max(SPIKE_SIZE, 4 * noise), 5 * SPIKE_SIZE),
         min(max(TOP_SPEED, 2.5 * samples.brisk_speed(rate)), 3 * TOP_SPEED),
+        faults,
+        np.empty(np.diff(bounds).max(), np.int64),
     )
     if not faults.any():
         return samples, {}
@@ -148,12 +151,18 @@ def describe_absent(samples: Samples, wanted: BoolArray) -> list[str]:
     return [f"Never tracked, so left out: {names}."] if len(absent) else []
 
 
-@njit(cache=True, nogil=True)
+@tight_loop
 def _find_faults(
-    bounds: IntArray, time: Array, position: Array, interval: float, size: float, top_speed: float
-) -> IntArray:
-    faults = np.zeros(len(time), np.int64)
-    rows = np.empty(len(time), np.int64)
+    bounds: IntArray,
+    time: Array,
+    position: Array,
+    interval: float,
+    size: float,
+    top_speed: float,
+    faults: np.ndarray,
+    rows: IntArray,
+) -> None:
+    """Fill in `faults`. `rows` is room to work in, as long as the longest track."""
     for walker in range(len(bounds) - 1):
         count = 0
         for row in range(bounds[walker], bounds[walker + 1]):
@@ -208,17 +217,16 @@ def _find_faults(
                     faults[row] = _SPIKE
                     at += 1
             at += 1
-    return faults
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def _leaps(
     time: Array, position: Array, a: int, b: int, interval: float, size: float, top_speed: float
 ) -> bool:
     return bool(_distance(position, a, b) > size + top_speed * max(time[b] - time[a], interval))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def _distance(position: Array, a: int, b: int) -> float:
     squares = 0.0
     for axis in range(position.shape[1]):

@@ -40,6 +40,8 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """NaN for a way of writing "missing"; None for any other text."""
+        if _NUMBER.fullmatch(cell) and "," not in cell and self.decimal == ".":
+            return float(cell)
         cell = cell.translate(_TYPOGRAPHY).strip().lstrip("'").lower()
         if cell in _MISSING:
             return math.nan
@@ -54,40 +56,41 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.replace("−", "-")) is not None
 
 
-def lines_of(text: str, start: int = 0) -> Iterator[tuple[str, int, int]]:
+def lines_of(text: bytes, start: int = 0) -> Iterator[tuple[str, int, int]]:
     """Each line that is not blank, with where it starts and where the next one does."""
     while start < len(text):
-        end = text.find("\n", start)
+        end = text.find(b"\n", start)
         end = len(text) if end < 0 else end
-        if (line := text[start:end]).strip(" \t,;"):
+        if (line := text[start:end].decode().rstrip("\r")).strip(" \t,;"):
             yield line, start, end + 1
         start = end + 1
 
 
-def sniff_dialect(text: str) -> Dialect:
+def sniff_dialect(text: bytes) -> Dialect:
     """Judge by lines from all over the file: the right delimiter leaves the most numbers."""
     starts = {
-        text.rfind("\n", 0, len(text) * share // _SAMPLED_LINES) + 1
+        text.rfind(b"\n", 0, len(text) * share // _SAMPLED_LINES) + 1
         for share in range(1, _SAMPLED_LINES)
     }
     lines = [next(lines_of(text, start), ("",))[0][:400] for start in sorted(starts)]
     lines = [line for line in lines if not line.startswith("#")] or lines
-    splits = {
-        delimiter: [Dialect(delimiter).split(line) for line in lines]
-        for delimiter in "\t;,| "
-        if delimiter == " " or any(delimiter in line for line in lines)
-    }
-    delimiter = max(splits, key=lambda delimiter: _share_of_numbers(splits[delimiter]))
-    numbers = [cell for row in splits[delimiter] for cell in row if is_number(cell)]
+    sample = "".join(lines)
+    delimiters = [delimiter for delimiter in "\t;,| " if delimiter in sample] or [","]
+    if len(delimiters) > 1:
+        delimiters.sort(key=lambda delimiter: -_share_of_numbers(lines, Dialect(delimiter)))
+    dialect = Dialect(delimiters[0])
+    if "," not in sample or (dialect.delimiter == "," and '"' not in sample):
+        return dialect
+    numbers = [cell for line in lines for cell in dialect.split(line) if is_number(cell)]
     # 1,234 may be a thousand and more, so it has a say only where nothing else has.
     clear = [cell for cell in numbers if not _GROUPED.fullmatch(cell)]
     for cells in ("".join(clear), "".join(numbers)):
         if cells.count(",") != cells.count("."):
-            return Dialect(delimiter, "," if cells.count(",") > cells.count(".") else ".")
-    return Dialect(delimiter)
+            return Dialect(dialect.delimiter, "," if cells.count(",") > cells.count(".") else ".")
+    return dialect
 
 
-def _share_of_numbers(rows: Sequence[Sequence[str]]) -> float:
-    cells = [cell for row in rows for cell in row if cell]
+def _share_of_numbers(lines: Sequence[str], dialect: Dialect) -> float:
+    rows = [dialect.split(line) for line in lines]
     numbers = sum(is_number(cell.replace("_", ",")) for row in rows if len(row) > 1 for cell in row)
-    return numbers / max(len(cells), 1)
+    return numbers / max(sum(bool(cell) for row in rows for cell in row), 1)

@@ -5,7 +5,7 @@ import numpy as np
 from vrlab.core.arrays import Array
 from vrlab.tracks.readers.columns import Layout
 
-ROWS_JUDGED = 2000
+ROWS_JUDGED = 500
 
 
 def guess_layout(rows: Array) -> Layout | None:

@@ -12,10 +12,10 @@ from vrlab.tracks.readers.dialect import Dialect, lines_of
 from vrlab.tracks.readers.sheet import TextSheet
 from vrlab.tracks.readers.source import Source, some_of
 
-SIGNATURE = re.compile(r'^[ "]*Format Version\W+\d', re.IGNORECASE | re.MULTILINE)
+SIGNATURE = re.compile(rb'^[ "]*Format Version\W+\d', re.IGNORECASE | re.MULTILINE)
 
 
-def read_motive(text: str, dialect: Dialect, options: ReadOptions) -> Source:
+def read_motive(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     found = SIGNATURE.search(text)
     rows: list[list[str]] = []
     for line, _, end in islice(lines_of(text, found.start() if found else 0), 12):

@@ -11,12 +11,12 @@ from vrlab.tracks.readers.dialect import Dialect, is_number, lines_of
 from vrlab.tracks.readers.sheet import TextSheet
 from vrlab.tracks.readers.source import Source, counted
 
-SIGNATURE = re.compile(r'^[ "]*NO_OF_(?:FRAMES|MARKERS|BODIES)\b', re.IGNORECASE | re.MULTILINE)
+SIGNATURE = re.compile(rb'^[ "]*NO_OF_(?:FRAMES|MARKERS|BODIES)\b', re.IGNORECASE | re.MULTILINE)
 _MOST_HEADER_LINES = 100_000  # every event has one
 _CELLS_OF_A_BODY = 16  # position, three angles, residual and a rotation matrix
 
 
-def read_qualisys(text: str, dialect: Dialect, options: ReadOptions) -> Source:
+def read_qualisys(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     header, headings, start = _read_header(text, dialect)
     bodies = "BODY_NAMES" in header or "NO_OF_BODIES" in header
     names = header.get("BODY_NAMES" if bodies else "MARKER_NAMES", [])
@@ -55,7 +55,7 @@ def read_qualisys(text: str, dialect: Dialect, options: ReadOptions) -> Source:
     return source
 
 
-def _read_header(text: str, dialect: Dialect) -> tuple[dict[str, list[str]], list[str], int]:
+def _read_header(text: bytes, dialect: Dialect) -> tuple[dict[str, list[str]], list[str], int]:
     """The keywords' values, the column headings if there are any, and where samples start."""
     header: dict[str, list[str]] = {}
     headings: list[str] = []

@@ -5,10 +5,10 @@ line a damaged row was on.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from vrlab.core.arrays import Array, IntArray
+from vrlab.core.arrays import Array
+from vrlab.tracks.compiling import inlined, tight_loop
 
 EMPTY, NUMBER, TEXT = 0, 1, 2
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _E = b'\t\n "#+-09e'
@@ -17,40 +17,44 @@ _POWERS = np.array([10.0**power for power in range(309)])
 Bytes = NDArray[np.uint8]
 
 
-@njit(cache=True, nogil=True)
+@tight_loop
 def scan(
-    data: Bytes, delimiter: int, decimal: int, values: Array, kinds: Bytes, rows: IntArray
+    data: Bytes, delimiter: int, decimal: int, values: Array, kinds: Bytes, rows: NDArray[np.int32]
 ) -> int:
-    """Fill `values` and `kinds`, (lines, columns), and return the number of rows.
+    """Fill `values` and `kinds`, (columns, lines), and return the number of rows.
 
     `data` ends with a newline. A space as the delimiter stands for any run of blanks. Comments
     and empty rows are passed over. A text cell's value is a hash of its text. `rows` gets each
     row's first byte, line index, number of cells, and number of cells up to the last filled one.
     """
-    width, spaced = values.shape[1], delimiter == _SPACE
+    width, spaced = len(values), delimiter == _SPACE
     other_delimiter = _TAB if spaced else delimiter
     at = row = line = 0
     while at < len(data):
         first, column, filled = at, 0, 0
         while True:
-            while data[at] == _SPACE or (data[at] == _TAB and delimiter != _TAB):
+            while _is_blank(_byte(data, at), delimiter):
                 at += 1
-            if column == 0 and data[at] == _HASH and not _ZERO <= data[at + 1] <= _NINE:
-                while data[at] != _NEWLINE:
+            if (
+                column == 0
+                and _byte(data, at) == _HASH
+                and not _ZERO <= _byte(data, at + 1) <= _NINE
+            ):
+                while _byte(data, at) != _NEWLINE:
                     at += 1
-            if spaced and data[at] == _NEWLINE:
+            if spaced and _byte(data, at) == _NEWLINE:
                 break
-            quoted = data[at] == _QUOTE
+            quoted = _byte(data, at) == _QUOTE
             start = at = at + quoted
             value, at = _read_number(data, at, decimal)
             kind, end = (NUMBER if at > start else EMPTY), at
             while True:
-                byte = data[at]
+                byte = _byte(data, at)
                 if byte == _NEWLINE:
                     break
                 if quoted:
                     if byte == _QUOTE:
-                        quoted = data[at + 1] == _QUOTE
+                        quoted = _byte(data, at + 1) == _QUOTE
                         at += 1
                         if not quoted:
                             continue
@@ -62,51 +66,61 @@ def scan(
             if kind != EMPTY:
                 filled = column + 1
                 if column < width:
-                    values[row, column] = value if kind == NUMBER else _hash(data, start, end)
-                    kinds[row, column] = kind
+                    values[column, row] = value if kind == NUMBER else _hash(data, start, end)
+                    kinds[column, row] = kind
             column += 1
-            if data[at] == _NEWLINE:
+            if _byte(data, at) == _NEWLINE:
                 break
             at += 1
         if filled:
-            rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = first, line, column, filled
+            rows[0, row], rows[1, row], rows[2, row], rows[3, row] = first, line, column, filled
             row += 1
         at += 1
         line += 1
     return row
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
+def _byte(data: Bytes, at: int) -> int:
+    return data[np.uintp(at)]  # an unsigned index is not checked for counting from the end
+
+
+@inlined
+def _is_blank(byte: int, delimiter: int) -> bool:
+    return byte <= _SPACE and byte != _NEWLINE and (byte != _TAB or delimiter != _TAB)
+
+
+@inlined
 def _read_number(data: Bytes, start: int, decimal: int) -> tuple[float, int]:
     """The number at `start` and the place after it; `start` itself if there is none."""
     at = start
-    negative = data[at] == _MINUS
-    if negative or data[at] == _PLUS:
+    negative = _byte(data, at) == _MINUS
+    if negative or _byte(data, at) == _PLUS:
         at += 1
     mantissa = exponent = 0
     first = at
-    while data[at] >= _ZERO and data[at] <= _NINE:
+    while _byte(data, at) >= _ZERO and _byte(data, at) <= _NINE:
         if mantissa < 10**17:
-            mantissa = mantissa * 10 + (data[at] - _ZERO)
+            mantissa = mantissa * 10 + (_byte(data, at) - _ZERO)
         else:
             exponent += 1
         at += 1
-    if data[at] == decimal:
+    if _byte(data, at) == decimal:
         at += 1
         first += 1
-        while data[at] >= _ZERO and data[at] <= _NINE:
+        while _byte(data, at) >= _ZERO and _byte(data, at) <= _NINE:
             if mantissa < 10**17:
-                mantissa = mantissa * 10 + (data[at] - _ZERO)
+                mantissa = mantissa * 10 + (_byte(data, at) - _ZERO)
                 exponent -= 1
             at += 1
     if at == first:
         return 0.0, start
-    if data[at] | 32 == _E:
-        sign = -1 if data[at + 1] == _MINUS else 1
-        ahead = at + (2 if sign < 0 or data[at + 1] == _PLUS else 1)
+    if _byte(data, at) | 32 == _E:
+        sign = -1 if _byte(data, at + 1) == _MINUS else 1
+        ahead = at + (2 if sign < 0 or _byte(data, at + 1) == _PLUS else 1)
         power = 0
-        while data[ahead] >= _ZERO and data[ahead] <= _NINE:
-            power = min(power * 10 + (data[ahead] - _ZERO), 9999)
+        while _byte(data, ahead) >= _ZERO and _byte(data, ahead) <= _NINE:
+            power = min(power * 10 + (_byte(data, ahead) - _ZERO), 9999)
             at = ahead = ahead + 1
         exponent += sign * power
     scale = _POWERS[min(abs(exponent), 308)]
@@ -114,10 +128,10 @@ def _read_number(data: Bytes, start: int, decimal: int) -> tuple[float, int]:
     return (-value if negative else value), at
 
 
-@njit(cache=True, nogil=True)
+@tight_loop
 def _hash(data: Bytes, start: int, end: int) -> float:
     """FNV-1a, cut to what a float holds exactly."""
     state = np.uint64(0xCBF29CE484222325)
     for at in range(start, end):
-        state = (state ^ np.uint64(data[at])) * np.uint64(0x100000001B3)
+        state = (state ^ np.uint64(_byte(data, at))) * np.uint64(0x100000001B3)
     return float((state ^ (state >> np.uint64(32))) & np.uint64(2**52 - 1))

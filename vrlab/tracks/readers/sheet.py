@@ -9,7 +9,7 @@ import numpy as np
 
 from vrlab.core.arrays import Array, IntArray
 from vrlab.core.errors import InputError
-from vrlab.tracks.readers.dialect import Dialect
+from vrlab.tracks.readers.dialect import Dialect, lines_of
 from vrlab.tracks.readers.scanning import EMPTY, NUMBER, TEXT, scan
 from vrlab.tracks.readers.source import counted
 
@@ -42,7 +42,7 @@ class TextSheet:
 
     def __init__(
         self,
-        text: str,
+        text: bytes,
         dialect: Dialect,
         *,
         start: int,
@@ -51,21 +51,22 @@ class TextSheet:
         ragged: bool = False,
     ) -> None:
         self.width, self.notes, self._dialect = width, list[str](), dialect
-        self._first_line = text.count("\n", 0, start) + 1
-        self._data = text[start:end].encode()
-        finished = self._data.endswith(b"\n")
-        self._data += b"" if finished else b"\n"
-        data = np.frombuffer(self._data, np.uint8)
+        self._first_line = text.count(b"\n", 0, start) + 1
+        finished = text.endswith(b"\n", start, end)
+        self._text, self._start = text, start
+        data = np.frombuffer(text, np.uint8)[start:end]
+        if not finished:
+            data = np.frombuffer(text[start:end] + b"\n", np.uint8)
         lines = int(np.count_nonzero(data == ord("\n")))
         if width > MOST_COLUMNS or lines * width > MOST_CELLS:
             raise InputError(
                 f"has {lines:,} rows of {width:,} columns; the limits are {MOST_COLUMNS:,} "
                 f"columns and {MOST_CELLS:,} cells. Export fewer markers, or split the file."
             )
-        values, kinds = np.empty((lines, width)), np.zeros((lines, width), np.uint8)
-        rows = np.empty((lines, 4), np.int64)
+        values, kinds = np.empty((width, lines)), np.zeros((width, lines), np.uint8)
+        rows = np.empty((4, lines), np.int32)
         count = scan(data, ord(dialect.delimiter), ord(dialect.decimal), values, kinds, rows)
-        self._values, self._kinds, self._rows = values[:count], kinds[:count], rows[:count]
+        self._values, self._kinds, self._rows = values.T[:count], kinds.T[:count], rows.T[:count]
         if count > 1 and self._last_row_is_cut(finished):
             self.notes.append(f"Line {self.line(-1)}, the last, is cut short and was left out.")
             self._keep(slice(-1))
@@ -80,17 +81,18 @@ class TextSheet:
         return self._first_line + int(self._rows[row, 1])
 
     def cells(self, row: int) -> list[str]:
-        start = self._rows[row, 0]
-        return self._dialect.split(self._data[start : self._data.find(b"\n", start)].decode())
+        line, _, _ = next(lines_of(self._text, self._start + int(self._rows[row, 0])))
+        return self._dialect.split(line)
 
     def peek(self, rows: int) -> Array:
         return np.where(self._kinds[:rows] == NUMBER, self._values[:rows], np.nan)
 
     def numbers(self, column: int) -> Array:
-        kinds, values = self._kinds[:, column], self._values[:, column].copy()
+        kinds, values = self._kinds[:, column], self._values[:, column]
         other = np.flatnonzero(kinds != NUMBER)
         if not len(other):
             return values
+        values = values.copy()
         texts = other[kinds[other] == TEXT]
         _, firsts, which = np.unique(values[texts], return_index=True, return_inverse=True)
         read = [self._dialect.number(self._cell(row, column)) for row in texts[firsts]]
@@ -127,17 +129,28 @@ class TextSheet:
 
     def labels(self, column: int) -> tuple[IntArray, list[str]]:
         kinds = self._kinds[:, column]
-        keys = np.where(kinds == EMPTY, np.nan, self._values[:, column])
+        keys = self._values[:, column]
+        keys = keys if kinds.all() else np.where(kinds == EMPTY, np.nan, keys)
         codes, firsts = number_in_order(keys)
         distinct = keys[firsts]
         if ((distinct != np.round(distinct)) | (np.abs(distinct) > 2**52)).any():
             # Labels such as 1.1 and 1.10 differ only as text.
             return ArraySheet([[self._cell(row, column) for row in range(len(self))]]).labels(0)
-        names = [self._cell(row, column) for row in firsts]
+        # A whole number is written anew, unless it has zeros in front, as 007 has.
+        starts = (self._rows[firsts, 0] + self._start).tolist()
         return codes, [
-            name if kinds[row] == TEXT or name.isdigit() else f"{keys[row]:.0f}"
-            for name, row in zip(names, firsts, strict=True)
+            f"{key:.0f}"
+            if kind == NUMBER and column == 0 and self._text[start] in b"123456789"
+            else self._label(row, column)
+            for row, start, key, kind in zip(
+                firsts.tolist(), starts, distinct.tolist(), kinds[firsts].tolist(), strict=True
+            )
         ]
+
+    def _label(self, row: int, column: int) -> str:
+        name = self._cell(row, column)
+        as_typed = self._kinds[row, column] == TEXT or name.isdigit()
+        return name if as_typed else f"{self._values[row, column]:.0f}"
 
     def _cell(self, row: int, column: int) -> str:
         cells = self.cells(row)

@@ -33,17 +33,20 @@ class Source:
     @classmethod
     def from_wide(cls, format: str, names: Sequence[str], clock: Array, points: Array) -> "Source":
         """`points` is (walkers, frames, 2 or 3), all on one clock."""
+        alone = len(names) == 1
         return cls(
             format,
             distinct_names(names),
-            np.repeat(np.arange(len(names), dtype=np.int64), len(clock)),
-            np.tile(clock, len(names)),
+            np.zeros(len(clock), np.int64) if alone else np.arange(len(names)).repeat(len(clock)),
+            clock if alone else np.tile(clock, len(names)),
             points.reshape(-1, points.shape[-1]),
         )
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
     """Number the nameless, and those who share a name with an earlier one."""
+    if len(set(names) - {""}) == len(names):
+        return list(names)
     taken: set[str] = set()
     uses: Counter[str] = Counter()
     distinct = []

@@ -38,7 +38,7 @@ _OWN_HEAD = ["time", "x", "y", "z", "qx", "qy", "qz", "qw", "tracked"]
 _OWN_KINEMATICS = ["id", "time", "x", "y", "speed", "heading"]
 
 
-def read_table(text: str, dialect: Dialect, options: ReadOptions) -> Source:
+def read_table(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     above, start, width = _find_first_row(text, dialect, options)
     names, units, commented = _find_header(above, dialect, width, options)
     width = max(width, len(names)) if commented or not names else len(names)
@@ -63,7 +63,7 @@ def read_sheet(
 ) -> Source:
     """Samples by the columns' names, the user's choices or, failing both, their values."""
     notes = []
-    layout = recognise_columns(names)
+    layout = recognise_columns(names) if any(names) else Layout()
     if not any(names) and "x" not in options.columns:
         layout = guess_layout(sheet.peek(ROWS_JUDGED)) or layout
         if layout.points and not options.columns:
@@ -84,7 +84,7 @@ def read_sheet(
 
 
 def _find_first_row(
-    text: str, dialect: Dialect, options: ReadOptions
+    text: bytes, dialect: Dialect, options: ReadOptions
 ) -> tuple[list[str], int, int]:
     """The lines above the samples, where these start, and their usual number of cells."""
     above: list[str] = []
@@ -93,7 +93,7 @@ def _find_first_row(
         if not _is_comment(line):
             cells = dialect.split(line)
             numbers = sum(dialect.number(cell) is not None for cell in cells[:200] if cell)
-            rows = [dialect.split(row) for row, _, _ in islice(lines_of(text, start), 1, 10)]
+            rows = [dialect.split(row) for row, _, _ in islice(lines_of(text, start), 1, 5)]
             if numbers >= (1 if headed else 2) and (headed or _starts_samples(cells, rows)):
                 widths = sorted(len(row) for row in [cells, *rows])
                 return above, start, widths[len(widths) // 2]
@@ -108,6 +108,8 @@ def _find_first_row(
 def _starts_samples(cells: list[str], following: list[list[str]]) -> bool:
     """A title may hold numbers too, but it is unlike the rows after it."""
     pattern = [is_number(cell) for cell in cells[:2]]
+    if len(cells) > 2 and all(map(is_number, cells)):
+        return True
     alike = sum([is_number(cell) for cell in row[:2]] == pattern for row in following[:3])
     return alike >= min(len(following), 2) and (
         not following or sum(map(_is_word, cells)) <= max(sum(map(_is_word, r)) for r in following)

@@ -12,15 +12,17 @@ from vrlab.tracks.readers.dialect import Dialect, lines_of
 from vrlab.tracks.readers.sheet import TextSheet
 from vrlab.tracks.readers.source import Source
 
-_TITLE = r'^[ "]*({})[ "]*(?:[,;\t][ ",;\t]*)?\n[\s",;]*\d[\d.,]*[ ",;\t]*\n'
+_TITLE = rb'^[ "]*(%s)[ ",;\t\r]*\n[\s",;]*\d[\d.,]*[ ",;\t\r]*\n'
 _FLAGS = re.IGNORECASE | re.MULTILINE
 SIGNATURE = re.compile(
-    _TITLE.format("Trajectories|Objects|Segments|Devices|Joints|Model Outputs"), _FLAGS
+    _TITLE % b"Trajectories|Objects|Segments|Devices|Joints|Model Outputs", _FLAGS
 )
-_POSITIONS = [re.compile(_TITLE.format(t), _FLAGS) for t in ("Trajectories", "Objects|Segments")]
+_POSITIONS = [
+    re.compile(_TITLE % title, _FLAGS) for title in (b"Trajectories", b"Objects|Segments")
+]
 
 
-def read_vicon(text: str, dialect: Dialect, options: ReadOptions) -> Source:
+def read_vicon(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     section = next(filter(None, (title.search(text) for title in _POSITIONS)), None)
     lines = list(islice(lines_of(text, section.start()), 5)) if section else []
     if section is None or len(lines) < 5:
@@ -47,5 +49,5 @@ def read_vicon(text: str, dialect: Dialect, options: ReadOptions) -> Source:
     source.counts_frames, source.rate, source.notes = True, dialect.number(rate[0]), sheet.notes
     source.unit = length_unit("".join(units[min(labelled) :][:1]))
     source.up, source.handedness = "z", "right"
-    source.markers = section[1].lower() != "objects"
+    source.markers = section[1].lower() != b"objects"
     return source

@@ -81,7 +81,7 @@ class PoleBodies:
 
     def prepare(self, bodies: Sequence[Body]) -> None:
         self._index = np.flatnonzero([body.kind == "pole" for body in bodies])
-        poles = [bodies[index] for index in self._index]
+        poles = [body for body in bodies if body.kind == "pole"]
         self._waits = np.array([pole.waiting_colour is not None for pole in poles], bool)
         self._started, self._waiting = np.zeros((2, len(poles), 12))
         for row, pole in enumerate(poles):

@@ -14,6 +14,7 @@ from vrlab.scene.console.keys import Keys
 from vrlab.scene.engine import Engine
 from vrlab.scene.overlay import theme
 from vrlab.scene.overlay.canvas import DESIGN_SIZE, Item, Picture, Rect, Sheet, Text
+from vrlab.scene.overlay.panel import Panel
 from vrlab.scene.overlay.plan import Plan
 from vrlab.scene.overlay.screen import Key, Screen
 from vrlab.session.view import Action, Command, DeviceEvent, Happening, Phase, Room, Status, View
@@ -21,7 +22,7 @@ from vrlab.stimulus.types import Scenery
 
 WINDOW_SIZE = DESIGN_SIZE
 _REDRAW_SECONDS = 0.1
-_READING_SECONDS = 0.5  # numbers that change faster cannot be read
+_READING_SECONDS = 1.2  # the longest that rates go unwritten; in a trial, each of its seconds
 _RECEIPT_SECONDS = 3.0
 _TRAIL_STEP, _TRAIL_POINTS = 0.4, 50  # metres, and how many are kept
 _UNFOCUSED = "Click this window: until then the keys, and the stop key too, do not reach it."
@@ -49,12 +50,10 @@ class ExperimenterWindow:
         self._aspect = picture.get_x_size() / picture.get_y_size()
         self.screen = Screen(engine)
         canvas = self.screen.canvas
-        self._furniture = Sheet(canvas, 0, still=True)
+        self._panel = Panel(engine, canvas)
         self._picture = Picture(canvas, 2, picture)
         self._plan = Plan(canvas, 3)
-        self._facts = Sheet(canvas, 5, still=True)
-        self._readings = Sheet(canvas, 7)
-        self._dialog = Sheet(canvas, 9)
+        self._dialog = Sheet(canvas, 5)
         self._keys = Keys()
         self._commands: list[Command] = []
         self._other_keys: deque[Key] = deque(maxlen=256)
@@ -62,6 +61,7 @@ class ExperimenterWindow:
         self._receipt, self._receipt_time = "", -math.inf
         self._drawn = self._read = self._now = -math.inf
         self._urgent: tuple[object, ...] = ()
+        self._news: tuple[object, ...] = ()
         self._bare = False
         self.footnote = ""  # shown at the bottom right
         self._arrange()
@@ -89,6 +89,7 @@ class ExperimenterWindow:
     def update(self, view: View, status: Status, head: HeadSample) -> None:
         """Call before each `Engine.render`. Most frames leave the window as it is."""
         now = self._now = self._clock()
+        self._panel.rest()
         urgent = (view.phase, view.warning, status.tracking, status.last_result)
         if urgent != self._urgent:
             if view.phase == Phase.WAIT:
@@ -97,15 +98,17 @@ class ExperimenterWindow:
             self._refresh()
         due = not 0 <= now - self._drawn < _REDRAW_SECONDS
         if due or self._every_frame:
-            if bool(status.conditions) != bool(self._keys.conditions) or self.screen.follow_size():
-                self._keys.conditions = status.conditions
-                self._arrange()
+            jumps_changed = bool(status.conditions) != bool(self._keys.conditions)
             self._keys.conditions = status.conditions
+            if self.screen.follow_size() or jumps_changed:
+                self._arrange()
         if due:
             self._drawn = now
             self._draw_plan(view, head)
-            if not 0 <= now - self._read < _READING_SECONDS:
-                self._read = now
+            second = view.trial_time and int(view.trial_time)
+            news = (second, status.advice, status.trial, self.footnote, self.screen.focused)
+            if news != self._news or not 0 <= now - self._read < _READING_SECONDS:
+                self._news, self._read = news, now
                 self._write(view, status)
         self.screen.window.set_active(due or self._every_frame)
 
@@ -157,8 +160,9 @@ class ExperimenterWindow:
         self._picture.place(self.picture_rect)
         self._plan.place(None if self._bare else self._layout.floor)
         jumps = bool(self._keys.conditions)
-        items = layout.furniture(canvas, self._layout, jumps=jumps, help_keys=self._help_keys)
-        self._furniture.draw([] if self._bare else items)
+        self._furniture = layout.furniture(
+            canvas, self._layout, jumps=jumps, help_keys=self._help_keys
+        )
         self._refresh()
 
     def _rehearse(self) -> None:
@@ -179,13 +183,13 @@ class ExperimenterWindow:
         places = self._layout
         self._dialog.draw(layout.dialog(self.screen.canvas, places.stage, self._keys))
         if self._bare:
-            self._facts.draw([])
-            self._readings.draw([])
+            self._panel.draw([])
             return
-        self._facts.draw(layout.trial_facts(places, status))
         right, baseline = places.footer.right, places.footer.y + 17
-        self._readings.draw(
+        self._panel.draw(
             [
+                *self._furniture,
+                *layout.trial_facts(places, status),
                 *layout.readings(places, view, status, rate=self._sample_rate),
                 *self._advice(view, status),
                 Text(right, baseline, self.footnote, 13, align="right"),

@@ -49,6 +49,11 @@ void main() {
     pixel = vec4(mix(12.92 * light, bright, step(0.0031308, light)), 1.0);
 }
 """
+_COPY_FRAGMENT = """
+uniform sampler2D picture;
+out vec4 pixel;
+void main() { pixel = vec4(texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb, 1.0); }
+"""
 
 
 class Rect(NamedTuple):
@@ -113,7 +118,7 @@ class Canvas:
         self.resize(*DESIGN_SIZE)
 
     def resize(self, width: int, height: int) -> None:
-        width, height = max(width, 1), max(height, 1)
+        self.size = width, height = max(width, 1), max(height, 1)
         self.scale = max(0.5, min(width / DESIGN_SIZE[0], height / DESIGN_SIZE[1]))
         self.area = Rect(0, 0, width / self.scale, height / self.scale)
         self._lens.set_film_size(width, height)
@@ -135,36 +140,29 @@ class Canvas:
 class Sheet:
     """Boxes at one order, and text at the next."""
 
-    def __init__(self, canvas: Canvas, order: int, *, still: bool = False) -> None:
-        """The text of a `still` sheet is merged, to be drawn sooner and changed more slowly."""
+    def __init__(self, canvas: Canvas, order: int) -> None:
         self._canvas = canvas
-        self._still = still
         self._boxes = make_shapes(canvas.layer(order))
         self._letters = canvas.layer(order + 1)
         self._letters.set_shader(text_shader())
         self._texts: dict[tuple[Text, float], NodePath] = {}
-        self._shown: tuple[Sequence[Item], float] = ((), 0.0)
+        self._shown: tuple[Sequence[Item], float] = ([], 0.0)
 
-    def draw(self, items: Sequence[Item]) -> None:
+    def draw(self, items: Sequence[Item]) -> bool:
+        """Whether that changed anything."""
         scale = self._canvas.scale
         if (items, scale) == self._shown:
-            return
+            return False
         self._shown = (items, scale)
         rows = [self._row(item) for item in items if isinstance(item, Box)]
         self._boxes.draw(np.array(rows).reshape(-1, 12))
         wanted = {(item, scale) for item in items if isinstance(item, Text) and item.text}
-        if self._still:
-            self._letters.node().remove_all_children()
-            merged = self._letters.attach_new_node("merged")
-            for key in wanted:
-                _set_text(*key).reparent_to(merged)
-            merged.flatten_strong()
-            return
         for key in self._texts.keys() - wanted:
             self._texts.pop(key).remove_node()
         for key in wanted - self._texts.keys():
             self._texts[key] = _set_text(*key)
             self._texts[key].reparent_to(self._letters)
+        return True
 
     def _row(self, box: Box) -> tuple[float, ...]:
         x, y, width, height = self._canvas.in_pixels(box.rect)
@@ -176,12 +174,15 @@ class Sheet:
 class Picture:
     """A render target's texture, shown on the canvas without drawing the scene again."""
 
-    def __init__(self, canvas: Canvas, order: int, texture: Texture) -> None:
+    def __init__(self, canvas: Canvas, order: int, texture: Texture, *, flat: bool = False) -> None:
+        """A `flat` one is of another canvas of this size, and is copied pixel for pixel."""
         self._canvas = canvas
         self._quad = make_square("picture")
         self._quad.reparent_to(canvas.layer(order))
         self._quad.set_transparency(TransparencyAttrib.M_none)
-        self._quad.set_shader(make_shader(_PICTURE_VERTEX, _PICTURE_FRAGMENT))
+        self._quad.set_shader(
+            make_shader(_PICTURE_VERTEX, _COPY_FRAGMENT if flat else _PICTURE_FRAGMENT)
+        )
         self._quad.set_shader_input("picture", texture)
 
     def place(self, rect: Rect) -> None:

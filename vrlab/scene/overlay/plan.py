@@ -13,11 +13,11 @@ from vrlab.scene.overlay.canvas import Canvas, Rect
 from vrlab.scene.overlay.shapes import make_shapes, strokes
 from vrlab.scene.overlay.theme import Tint
 from vrlab.session.view import Room, View
-from vrlab.stimulus.types import Scenery
+from vrlab.stimulus.types import CrowdFrame, Scenery
 
 _BORDER = 1.0  # metres shown beyond the room
 _OPEN_FLOOR = 11.0  # with no room: metres shown about the participant
-_SIGHT = np.radians([-45.0, 45.0])
+_HALF_SIGHT = math.radians(45)
 _MOST_GRID_LINES = 40
 
 
@@ -37,7 +37,7 @@ class Plan:
     def set_room(self, room: Room | None, *, around: Array | None = None) -> None:
         """Show the room and the points `around`; with neither, follow the participant."""
         self._room = room
-        points = [part for part in (room and room.outline, around) if part is not None]
+        points = [part for part in (room.outline if room else None, around) if part is not None]
         self._follows = not points
         if points:
             low, high = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
@@ -61,40 +61,48 @@ class Plan:
     def prepare(self, scenery: Scenery) -> None:
         bodies = scenery.bodies
         self._radii = np.array([body.width / 2 for body in bodies])
-        tints = [theme.PERTURBED if body.perturbed else theme.NEIGHBOUR for body in bodies]
-        self._tints = np.array(tints).reshape(-1, 4)
+        # Each body is a dot, and a line that shows which way it walks.
+        self._bodies = np.zeros((2, len(bodies), 12))
+        for row, body in enumerate(bodies):
+            self._bodies[:, row, 8:] = theme.PERTURBED if body.perturbed else theme.NEIGHBOUR
 
     def draw(self, view: View, head: HeadSample, paths: Sequence[tuple[Array, Tint]]) -> None:
         """Each path is drawn as a line that ends in a dot."""
         if self._rect is None:
             return
-        here = np.array([[head.x, head.y]])
-        if self._follows and np.abs(here - self._middle).max() > 0.7 * _OPEN_FLOOR:
-            self._middle = here[0].round()
+        if self._follows and math.dist((head.x, head.y), self._middle) > 0.7 * _OPEN_FLOOR:
+            self._middle = np.round([head.x, head.y])
             self._draw_floor()
-        point, rows = self._canvas.scale, []
-        for pole in view.poles:
-            at = self._to_pixels(np.array([[pole.x, pole.y]]))
-            radius = max(pole.radius * self._metre, 4 * point)
-            rows.append(strokes(at, at, radius, (*pole.colour, 1.0)))
+        point, parts = self._canvas.scale, []
+        marks = [self._dot(pole.x, pole.y, pole.radius, (*pole.colour, 1)) for pole in view.poles]
         if view.crowd is not None:
-            crowd = view.crowd
-            at = self._to_pixels(crowd.position)
-            radii = np.maximum(self._radii * crowd.scale * self._metre, 2.5 * point)
-            # Drawn a little toward its heading, each body points the way it walks.
-            ahead = at + _toward(crowd.heading) * (radii + 4 * point)[:, None]
-            rows.append(strokes(at, at, radii, self._tints)[crowd.visible])
-            rows.append(strokes(at, ahead, 0.8 * point, self._tints)[crowd.visible])
+            parts.append(self._crowd_rows(view.crowd))
         for path, tint in paths:
             line = self._to_pixels(path)
-            rows.append(strokes(line[:-1], line[1:], point, tint))
-            rows.append(strokes(line[-1:], line[-1:], 3.5 * point, tint))
+            parts.append(strokes(line[:-1], line[1:], point, tint))
+            marks.append(self._dot(path[-1, 0], path[-1, 1], 0, tint))
         tint = theme.ACCENT if head.tracked else theme.DANGER
-        at = self._to_pixels(here)
-        sight = at + _toward(head.facing + _SIGHT) * 24 * point
-        rows.append(strokes(sight, at, 0.7 * point, tint))
-        rows.append(strokes(at, at, max(0.25 * self._metre, 5 * point), tint))
-        self._walkers.draw(np.concatenate(rows))
+        marks.append(self._dot(head.x, head.y, 0.27, tint))
+        x, y = marks[-1][:2]
+        for side in (head.facing - _HALF_SIGHT, head.facing + _HALF_SIGHT):
+            end = (x + 24 * point * math.sin(side), y - 24 * point * math.cos(side))
+            marks.append((x, y, *end, *[0.7 * point] * 3, 0, *tint))
+        self._walkers.draw(np.concatenate([*parts, marks]))
+
+    def _dot(self, x: float, y: float, radius: float, tint: Tint) -> tuple[float, ...]:
+        left, top = self._origin.tolist()
+        at = (left + x * self._metre, top - y * self._metre)
+        return *at, *at, *[max(radius * self._metre, 4 * self._canvas.scale)] * 3, 0, *tint
+
+    def _crowd_rows(self, crowd: CrowdFrame) -> Array:
+        point, (dots, lines) = self._canvas.scale, self._bodies
+        radii = np.maximum(self._radii * crowd.scale * self._metre, 2.5 * point)
+        self._bodies[..., 0:2] = self._bodies[..., 2:4] = self._to_pixels(crowd.position)
+        dots[:, 4:7], lines[:, 4:7] = radii[:, None], 0.8 * point
+        radii += 4 * point
+        lines[:, 2] += radii * np.sin(crowd.heading)
+        lines[:, 3] -= radii * np.cos(crowd.heading)
+        return self._bodies[:, crowd.visible].reshape(-1, 12)
 
     def _to_pixels(self, xy: Array) -> Array:
         return np.asarray(xy * self._stretch + self._origin)
@@ -126,10 +134,3 @@ class Plan:
                     following = np.roll(corners, -1, axis=0)
                     rows.append(strokes(corners, following, radius * self._canvas.scale, tint))
         self._floor.draw(np.concatenate(rows))
-
-
-def _toward(heading: Array) -> Array:
-    """Unit steps on the canvas, whose y runs downwards."""
-    steps = np.empty((len(heading), 2))
-    steps[:, 0], steps[:, 1] = np.sin(heading), -np.cos(heading)
-    return steps

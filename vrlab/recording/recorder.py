@@ -60,6 +60,9 @@ class Recorder:
         except OSError:
             return False
 
+    def attempts_at(self, trial: int) -> int:
+        return self._store.attempts_at(trial)
+
     def open_attempt(self, plan: AttemptPlan) -> int:
         """Start the trial's next attempt, and return its number."""
         trial = plan.facts.number

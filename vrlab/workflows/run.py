@@ -1,0 +1,239 @@
+"""Running one participant's session, or resuming it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vrlab.core.errors import InputError
+from vrlab.core.progress import progress
+from vrlab.devices.interface import Device, DeviceInfo
+from vrlab.devices.simulated.traits import Population, WalkerTraits
+from vrlab.models.catalogue import get_model
+from vrlab.models.model import Model
+from vrlab.protocol.ordering import order_trials, participant_number
+from vrlab.protocol.protocol import Protocol, Trial
+from vrlab.recording import layout
+from vrlab.recording.naming import session_folder
+from vrlab.recording.recorder import Recorder
+from vrlab.recording.records import PlannedTrial, SessionFacts, Source
+from vrlab.recording.store import SessionStore, software_versions
+from vrlab.session.agenda import Agenda
+from vrlab.session.alignment import in_doubt
+from vrlab.session.cues import built_in_sounds
+from vrlab.session.endings import CONDUCT, Ending
+from vrlab.session.lab import Lab, lab_to_dict
+from vrlab.session.placing import Footprint, footprint
+from vrlab.session.running import LoadedTrial
+from vrlab.session.sequence import TrialSequence
+from vrlab.session.venue import OpenFloor, RoomFloor, Venue
+from vrlab.stimulus.building import build_stimulus
+from vrlab.stimulus.checking import rehearse
+from vrlab.workflows.run_loop import RunLoop, disk_ending
+
+_SOURCES: dict[str, Source] = {"xr": "human", "desktop": "desktop", "simulated": "simulated"}
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    folder: Path
+    finished: int  # trials closed in this run, practice included
+    remaining: int
+    ending: Ending
+    problem: str = ""  # what the disk said, if it failed
+
+
+def _say_nothing(text: str) -> None:
+    pass
+
+
+def run_simulated(
+    protocol: Protocol,
+    *,
+    participant: str,
+    out: Path,
+    model: Model | str = "visual",
+    parameters: Mapping[str, float] | None = None,
+    traits: WalkerTraits | None = None,
+    lab: Lab | None = None,
+    trials: int | None = None,
+    report: Callable[[str], None] = _say_nothing,
+) -> RunSummary:
+    """Without `traits`, the participant's ID draws them from the default population."""
+    from vrlab.devices.simulated.device import SimulatedDevice, describe_walker
+
+    model = (get_model(model) if isinstance(model, str) else model).with_values(parameters or {})
+    traits = traits or Population().draw(participant)
+    device = SimulatedDevice(
+        model=model,
+        traits=traits,
+        settings=protocol.analysis,
+        sample_rate=lab.sample_rate if lab else 90.0,
+    )
+    return run_session(
+        protocol,
+        participant=participant,
+        open_device=lambda: device,
+        device_name="simulated",
+        out=out,
+        lab=lab,
+        trials=trials,
+        report=report,
+        walker=describe_walker(model, traits),
+        on_loaded=device.rehearse,
+    )
+
+
+def run_session(
+    protocol: Protocol,
+    *,
+    participant: str,
+    open_device: Callable[[], Device],
+    device_name: str,
+    out: Path,
+    lab: Lab | None = None,
+    trials: int | None = None,
+    report: Callable[[str], None] = _say_nothing,
+    walker: dict[str, Any] | None = None,
+    on_loaded: Callable[[LoadedTrial], None] = lambda loaded: None,
+) -> RunSummary:
+    """All that can be refused is refused before the device is opened or anything is recorded."""
+    if device_name == "xr" and lab is None:
+        raise InputError(
+            "A headset session needs a lab file, which says where the walls are. Make one with "
+            "vrlab room setup, and name it with --lab."
+        )
+    simulated = device_name == "simulated"
+    folder = session_folder(out, protocol=protocol.name, participant=participant)
+    with SessionStore(folder) as store:
+        store.check_same(
+            fingerprint=protocol.fingerprint,
+            companions=protocol.companions,
+            device=device_name,
+            walker=walker,
+        )
+        record = store.record
+        number = record.participant_number if record else _new_number(protocol, participant, folder)
+        participant = record.participant if record else participant
+        order = order_trials(protocol, participant=participant, number=number)
+        if record and [one.key for one in record.order] != [one.key for one in order]:
+            store.refuse(
+                "this vrlab orders its trials differently",
+                f"use vrlab {record.software.get('vrlab')}",
+            )
+        agenda = Agenda(order, record.attempts if record else ())
+        due = agenda.remaining
+        if not due:
+            store.close_unfinished()
+            return RunSummary(folder, 0, 0, Ending.COMPLETE)
+        venue, sounds = _survey(order, lab, quick=simulated)
+        with closing(open_device()) as device:
+            info = device.info
+            device.load_sounds(sounds)
+            if record is None:
+                facts = _describe(protocol, order, number, info, lab, walker)
+                store.create(facts, protocol.source, protocol.companions)
+            else:
+                report(f"Resuming: {len(order) - len(due)} of {len(order)} trials are done.")
+            recorder = _open_recorder(store, info, lab, realtime=not simulated)
+            doubt = ""
+            if lab and device_name == "xr":
+                doubt = in_doubt(lab, record.events() if record else ())
+            sequence = TrialSequence(
+                participant=participant,
+                agenda=agenda,
+                build=build_stimulus,
+                venue=venue,
+                recorder=recorder,
+                conduct=CONDUCT[device_name],
+                lab=lab,
+                doubt=doubt,
+                limit=trials,
+            )
+            total = min(len(due), trials or len(due))
+            bar = progress("Simulating", total=total) if simulated else nullcontext()
+            with bar as advance:
+
+                def on_saved(text: str, closed: bool) -> None:
+                    if advance and closed:
+                        advance(1)
+                    if not simulated or " finished: " not in text:
+                        report(text)
+
+                loop = RunLoop(device, sequence, recorder, on_loaded=on_loaded, on_saved=on_saved)
+                loop.run(lab.room if lab else None)
+    failure, left = recorder.failure, len(agenda.remaining)
+    if failure is not None and not isinstance(failure, OSError):
+        raise failure
+    ending = disk_ending(failure) if failure else sequence.ending or Ending.ERROR
+    return RunSummary(folder, len(due) - left, left, ending, str(failure or ""))
+
+
+def _new_number(protocol: Protocol, participant: str, folder: Path) -> int | None:
+    """For counterbalancing: the number in the ID, or else the next that is free."""
+    number = participant_number(participant)
+    if number is None and protocol.counterbalanced:
+        return 1 + sum(1 for _ in folder.parent.glob(f"*/{layout.SESSION}"))
+    return number
+
+
+def _survey(order: Sequence[Trial], lab: Lab | None, *, quick: bool) -> tuple[Venue, list[Path]]:
+    """Play through every trial beforehand, for its errors, its sounds and the floor it needs."""
+    footprints: dict[int, Footprint] = {}
+    sounds = set(built_in_sounds())
+    for trial, stimulus in rehearse(order) if lab or not quick else ():
+        sounds.update(one for one in stimulus.procedure.sounds.values() if isinstance(one, Path))
+        if lab:
+            footprints[trial.number] = footprint(stimulus.lead_paths())
+    return RoomFloor(lab, footprints) if lab else OpenFloor(), sorted(sounds)
+
+
+def _describe(
+    protocol: Protocol,
+    order: Sequence[Trial],
+    number: int | None,
+    info: DeviceInfo,
+    lab: Lab | None,
+    walker: dict[str, Any] | None,
+) -> SessionFacts:
+    return SessionFacts(
+        participant=order[0].participant,
+        participant_number=number,
+        protocol=protocol.name,
+        title=protocol.title,
+        fingerprint=protocol.fingerprint,
+        seed=protocol.seed,
+        device=info.name,
+        source=_SOURCES[info.name],
+        runtime=info.runtime,
+        sample_rate=info.sample_rate,
+        details=dict(info.details),
+        walker=walker,
+        lab=lab_to_dict(lab) if lab else None,
+        factors={name: list(levels) for name, levels in protocol.factors.items()},
+        between=protocol.between,
+        analysis_settings=protocol.analysis.model_dump(mode="json"),
+        order=tuple(
+            PlannedTrial(one.number, one.key, one.practice, one.session, one.block, one.factors)
+            for one in order
+        ),
+    )
+
+
+def _open_recorder(
+    store: SessionStore, info: DeviceInfo, lab: Lab | None, *, realtime: bool
+) -> Recorder:
+    about = {
+        "software": software_versions(),
+        "runtime": info.runtime,
+        "sample_rate": info.sample_rate,
+        "details": info.details,
+        "lab": lab_to_dict(lab) if lab else None,
+    }
+    if realtime:
+        store.keep_reserve()
+    recorder = Recorder(store, about, sample_rate=info.sample_rate, realtime=realtime)
+    for attempt in store.close_unfinished():
+        recorder.add_event(0.0, attempt.trial, "killed", f"in {attempt.folder.name}")
+    return recorder

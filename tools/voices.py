@@ -17,21 +17,20 @@ from piper import PiperVoice, SynthesisConfig
 FOLDER = Path(__file__).resolve().parent.parent / "vrlab" / "session" / "sounds"
 VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
 RATE = 22050
-# Name: words, and how slowly they are said. Single words need more time to be clear.
 SPOKEN = {
-    "begin": ("Begin.", 1.15),
-    "end": ("End.", 1.5),
-    "wall": ("Stop! You are close to a wall.", 1.0),
-    "stand-still": ("Stop! Please stand still.", 1.0),
-    "carry-on": ("You may walk on.", 1.1),
-    "finished": ("That is all. Thank you.", 1.0),
+    "begin": "Begin.",
+    "end": "End!",
+    "wall": "Stop, you are near the wall.",
+    "stand-still": "Stop! Please stand still.",
+    "carry-on": "You may walk on.",
+    "finished": "That is all. Thank you.",
 }
 PAUSE = np.zeros(RATE // 7)
 
 
-def speak(voice: PiperVoice, words: str, slowness: float) -> np.ndarray:
+def speak(voice: PiperVoice, words: str) -> np.ndarray:
     # Without noise the model gives the same sound each time.
-    config = SynthesisConfig(length_scale=slowness, noise_scale=0.0, noise_w_scale=0.0)
+    config = SynthesisConfig(noise_scale=0.0, noise_w_scale=0.0)
     sentences = [trimmed(chunk.audio_float_array) for chunk in voice.synthesize(words, config)]
     return np.concatenate([part for sentence in sentences for part in (sentence, PAUSE)][:-1])
 
@@ -61,9 +60,10 @@ def main() -> None:
     model, config = (hf_hub_download("rhasspy/piper-voices", VOICE + end) for end in ("", ".json"))
     voice = PiperVoice.load(model, config)
     FOLDER.mkdir(exist_ok=True)
-    for name, (words, slowness) in SPOKEN.items():
-        save(name, speak(voice, words, slowness))
+    for name, words in SPOKEN.items():
+        save(name, speak(voice, words))
     save("boing", boing())
+    save("beep", np.sin(2 * np.pi * 880 * np.arange(round(0.15 * RATE)) / RATE))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ _DEFAULTS = {"begin": "begin", "end": "end"}
 WALL = _FOLDER / "wall.wav"
 STAND_STILL = _FOLDER / "stand-still.wav"
 CARRY_ON = _FOLDER / "carry-on.wav"
+BEEP = _FOLDER / "beep.wav"
 END = _FOLDER / "end.wav"
 FINISHED = _FOLDER / "finished.wav"
 

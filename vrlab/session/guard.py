@@ -13,7 +13,7 @@ from vrlab.session.view import FrameInput, Happening
 
 MARGIN, STOP_KEY = "margin", "stop-key"
 STAND_STILL = "Stop. Please stand still."
-NEAR_WALL = "Stop! You are close to a wall."
+NEAR_WALL = "Stop! You are near the wall."
 
 _SETTLE_SECONDS = 2.0  # that all must have been well before anyone walks on
 _WALL_SECONDS = 3.0

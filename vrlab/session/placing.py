@@ -15,7 +15,10 @@ SWAY_ALLOWANCE = 0.15  # metres on every side of a path
 START_ALLOWANCE = 0.35  # metres about the start pole, to turn round in
 _SPARE_ROOM = (1.0, 0.6, 0.3, 0.1)  # more still, where the room has it: people stop after End
 _DIRECTION_STEP = math.radians(2)
+_LAST_STEP = 0.3
 _ROUNDING = 0.02
+
+_Options = tuple[Array, np.ndarray, float]  # directions, where each may start, the room to spare
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ class Floor:
         )
         self._proven: list[Placement] = []
         self._misfits: set[bytes] = set()
-        self._starts: dict[bytes, tuple[Array, np.ndarray]] = {}
+        self._starts: dict[bytes, _Options] = {}
 
     def holds(self, needed: Footprint, placement: Placement) -> bool:
         return bool(self.area.covers(shapely.Polygon(placement.to_lab(needed.corners))))
@@ -110,16 +113,23 @@ class Floor:
 
     def place(self, needed: Footprint, x: float, y: float) -> Placement:
         """Of the placements with the most room to spare, the one that starts nearest to (x, y)."""
-        key = needed.shape.wkb
-        if key not in self._starts:
-            self._starts[key] = self._roomiest(needed)
-        directions, regions = self._starts[key]
+        directions, regions, _ = self._options(needed)
         here = shapely.Point(x, y)
         nearest = int(np.argmin(shapely.distance(regions, here)))
         start_x, start_y = shapely.shortest_line(regions[nearest], here).coords[0]
         return Placement(start_x, start_y, math.remainder(directions[nearest], math.tau))
 
-    def _roomiest(self, needed: Footprint) -> tuple[Array, np.ndarray]:
+    def room_to_stop(self, needed: Footprint) -> bool:
+        """Whether someone who takes a last step after End will still be inside the margin."""
+        return self._options(needed)[2] >= _LAST_STEP
+
+    def _options(self, needed: Footprint) -> _Options:
+        key = needed.shape.wkb
+        if key not in self._starts:
+            self._starts[key] = self._roomiest(needed)
+        return self._starts[key]
+
+    def _roomiest(self, needed: Footprint) -> _Options:
         found = list(self._regions(needed))
         if not found:  # a sliver that only a placement proven for a larger shape reaches
             known = [one for one in self._proven if self.holds(needed, one)]
@@ -130,8 +140,8 @@ class Floor:
             inner = shapely.buffer(regions, -spare, join_style="mitre")
             kept = ~shapely.is_empty(inner)
             if kept.any():
-                return directions[kept], inner[kept]
-        return directions, regions
+                return directions[kept], inner[kept], spare
+        return directions, regions, 0.0
 
     def _regions(self, needed: Footprint) -> Iterator[tuple[float, shapely.Geometry]]:
         """For each direction in which it fits, everywhere that the start pole may stand.

@@ -41,13 +41,12 @@ class RoomFloor:
         # One shape for all trials, so that where a trial starts tells nothing of its condition.
         common = envelope(list(footprints.values())).with_mirror_image()
         self._common = common if floor.fits(common) else None
+        self.cramped = self._common is None or not floor.room_to_stop(common)
         if self._common is None:
             for trial, needed in sorted(footprints.items(), key=lambda item: -item[1].length):
                 if not floor.fits(needed):
                     problem = f"trial {trial} does not fit this room: {floor.misfit(needed)}"
                     raise InputError(problem, file=lab.path)
-        else:
-            floor.place(common, 0.0, 0.0)  # the slow part, done before the first frame
 
     def place(self, trial: int, x: float, y: float) -> Placement:
         own = self._footprints[trial]

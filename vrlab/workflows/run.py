@@ -33,6 +33,10 @@ from vrlab.stimulus.checking import rehearse
 from vrlab.workflows.run_loop import RunLoop, disk_ending
 
 _SOURCES: dict[str, Source] = {"xr": "human", "desktop": "desktop", "simulated": "simulated"}
+_CRAMPED = (
+    "The trials only just fit this room: the boundary may show near their end, and a step after "
+    "End may bring the wall warning. Shorter trials would avoid both."
+)
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,8 @@ def run_session(
             store.close_unfinished()
             return RunSummary(folder, 0, 0, Ending.COMPLETE)
         venue, sounds = _survey(order, lab, quick=simulated)
+        if isinstance(venue, RoomFloor) and venue.cramped and not simulated:
+            report(_CRAMPED)
         with closing(open_device()) as device:
             info = device.info
             device.load_sounds(sounds)

@@ -12,6 +12,8 @@ from typing import Literal
 import pandas as pd
 
 from vrlab.core.tables import write_table
+from vrlab.models.model import Model
+from vrlab.models.parameter_file import write_parameter_file
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.study.exclusions import ExclusionRules
 
@@ -35,6 +37,7 @@ class _Result:
     title: str
     models: tuple[str, ...]
     notes: tuple[str, ...] = ()  # what was assumed, left out or repaired
+    method: tuple[str, ...] = ()  # sentences for a Methods section that no setting implies
     caveats: dict[str, str] = field(default_factory=dict)  # by model; show beside comparisons
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -75,10 +78,10 @@ class Analysis(_Result):
     none), `is_control`, `base_speed`."""
 
     trials: pd.DataFrame
-    """A row per attempt and source: `participant`, `trial`, `source`, <factors> (not folded),
-    `final_heading` (signed, from the trial's initial direction), `final_speed`, `excluded`
-    (empty, or the reason), `mirrored_heading`, `mirrored_speed` (minus the base speed),
-    `speed_change` (the perturbation's last second minus the second before it),
+    """A row per attempt and source; practice is in `quality`. `participant`, `trial`, `source`,
+    <factors> (not folded), `final_heading` (signed, from the trial's initial direction),
+    `final_speed`, `excluded` (empty, or the reason), `mirrored_heading`, `mirrored_speed` (minus
+    the base speed), `speed_change` (the perturbation's last second minus the second before it),
     `mirrored_speed_change`, `condition`, `attempt`, `onset_time`, `flag` (a doubt that does not
     exclude)."""
 
@@ -206,6 +209,12 @@ class Fit(_Result):
 
     example_walkers: pd.DataFrame
     """As `Analysis.example_walkers`, with the fitted models."""
+
+    fitted: tuple[Model, ...]
+
+    def write_parameters(self, path: Path | str) -> None:
+        """The fitted values, as a file for `--parameters`."""
+        write_parameter_file(self.fitted, Path(path))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -44,8 +44,9 @@ def settle_clock(samples: Samples, source: Source, options: ReadOptions) -> tupl
     stated = source.rate if source.rate and LOWEST_RATE <= source.rate <= HIGHEST_RATE else None
     per_tick = estimate_rate(samples.intervals())
     unit = options.time_unit or source.time_unit
-    counting = unit is None and per_tick == 1 and not (samples.time % 1).any()
-    if source.counts_frames or (counting and samples.time[0] < 1e9):
+    if unit is None and per_tick == 1 and not source.counts_frames and samples.time[0] < 1e9:
+        source.counts_frames = not (samples.time % 1).any()  # whatever the column is called
+    if source.counts_frames:
         rate = options.rate or stated
         if rate is None:
             also = (
@@ -87,8 +88,10 @@ def settle_clock(samples: Samples, source: Source, options: ReadOptions) -> tupl
     return samples, stated if stated and abs(stated / rate - 1) < 0.01 else rate
 
 
-def settle_unit(samples: Samples, source: Source, options: ReadOptions, rate: float) -> Samples:
-    """Positions in metres. Metres are assumed only where they make walkers of human size."""
+def settle_unit(
+    samples: Samples, source: Source, options: ReadOptions, rate: float
+) -> tuple[Samples, float]:
+    """Positions in metres, and a brisk speed. Metres are assumed only where they fit people."""
     unit = options.unit or source.unit
     raw_speed = samples.brisk_speed(rate)
     speed = raw_speed * METRES_PER_UNIT[unit or "m"]
@@ -105,7 +108,7 @@ def settle_unit(samples: Samples, source: Source, options: ReadOptions, rate: fl
             f"No unit is named. Metres were assumed, which gives speeds of about {speed:.2g} m/s; "
             f"else {_units(options)}."
         )
-        return samples
+        return samples, speed
     check = f"Check {options.flag('unit')} and {options.flag('rate')}"
     if speed > IMPOSSIBLE_SPEED:
         raise InputError(
@@ -119,8 +122,8 @@ def settle_unit(samples: Samples, source: Source, options: ReadOptions, rate: fl
     elif options.unit and speed < _HARDLY_MOVING * 10 and unit != "m" and raw_speed:
         source.notes.append(f"Speeds of about {speed:.2g} m/s are low for walking. {check}.")
     if unit == "m":
-        return samples
-    return replace(samples, position=samples.position * METRES_PER_UNIT[unit])
+        return samples, speed
+    return replace(samples, position=samples.position * METRES_PER_UNIT[unit]), speed
 
 
 def settle_axes(samples: Samples, source: Source, options: ReadOptions) -> Samples:

@@ -55,7 +55,7 @@ def _compute_all(tracks: Sequence[Track], rate: float, processing: Processing) -
     first = samples = 0
     for last, track in enumerate(tracks):
         samples += len(track.time)
-        if samples > 4000 or last == len(tracks) - 1:
+        if samples > 8000 or last == len(tracks) - 1:
             motions += _compute_batch(tracks[first : last + 1], rate, processing)
             first, samples = last + 1, 0
     return motions
@@ -63,7 +63,7 @@ def _compute_all(tracks: Sequence[Track], rate: float, processing: Processing) -
 
 def _compute_batch(tracks: Sequence[Track], rate: float, processing: Processing) -> list[Motion]:
     time = np.concatenate([track.time for track in tracks], dtype=np.float64)
-    xy = np.empty((len(time), 2))
+    xy = np.empty((len(time), 2), order="F")
     np.concatenate([track.xy for track in tracks], out=xy)
     opens = np.zeros(len(time) + 1, np.bool_)  # rows that must start a stretch
     bounds = [0]

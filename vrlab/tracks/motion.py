@@ -9,7 +9,7 @@ from vrlab.core.arrays import Array
 from vrlab.tracks.compiling import compiled
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Motion:
     """Evenly sampled, but for long gaps, which are left out."""
 

@@ -90,8 +90,8 @@ def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:
         )
     notes += describe_absent(samples, wanted)
     samples, rate = settle_clock(samples, source, options)
-    samples = settle_unit(samples, source, options, rate)
-    samples, breaks = remove_faults(samples, rate, notes, options)
+    samples, speed = settle_unit(samples, source, options, rate)
+    samples, breaks = remove_faults(samples, rate, speed, notes, options)
     if options.merge:
         samples = merge_markers(samples, choice)
         breaks = {

@@ -22,21 +22,21 @@ _PLACEHOLDERS = [10.0**digits - 1 for digits in range(3, 10)]
 def sort_samples(source: Source, wanted: BoolArray) -> Samples:
     """The wanted walkers' rows that have a time and a position, in order."""
     samples = Samples(source.names, source.walker, source.clock, source.position)
-    present = np.append(wanted, False)[source.walker]
-    if timeless := int((present & ~(np.abs(source.clock) < 1e20)).sum()):
+    present = source.walker >= 0 if wanted.all() else np.append(wanted, False)[source.walker]
+    if timeless := int(np.count_nonzero(present & ~(np.abs(source.clock) < 1e20))):
         source.notes.append(f"Left out {counted(timeless, 'sample')} without a time.")
         present &= np.abs(source.clock) < 1e20
     if source.position.shape[1] == 3 and np.isnan(source.position[:, 2]).all():
         samples = Samples(source.names, source.walker, source.clock, source.position[:, :2])
-    before = int(present.sum())
+    before = int(np.count_nonzero(present))
     for values in samples.position.T:
         present &= np.abs(values) < 1e12
-    if lost := before - int(present.sum()):
+    if lost := before - int(np.count_nonzero(present)):
         source.notes.append(f"The file marks {counted(lost, 'sample')} as lost or absent.")
     samples = samples.where(present)
     if (samples.walker[1:] < samples.walker[:-1]).any():
         samples = samples.take(np.argsort(samples.walker, kind="stable"))
-    if backward := int((samples.intervals() < 0).sum()):
+    if backward := int(np.count_nonzero(samples.intervals() < 0)):
         source.notes.append(f"Time runs backwards at {counted(backward, 'row')}; now sorted.")
         samples = samples.take(np.lexsort((samples.time, samples.walker)))
     return _drop_placeholders(samples, source.notes)
@@ -47,6 +47,8 @@ def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
     position, walker = samples.position, samples.walker
     rows = np.flatnonzero(position[:, 0] == position[:, 1])
     rows = rows[position[rows, 0] == position[rows, -1]]
+    if not len(rows):
+        return samples
     rows = rows[np.isin(np.abs(position[rows, 0]), [0, *_PLACEHOLDERS])]
     if len(rows) in (0, len(walker)):
         return samples
@@ -71,20 +73,20 @@ def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
 
 
 def remove_faults(
-    samples: Samples, rate: float, notes: list[str], options: ReadOptions
+    samples: Samples, rate: float, speed: float, notes: list[str], options: ReadOptions
 ) -> tuple[Samples, dict[str, list[float]]]:
     """Drop repeated times and spikes. Also give the times at which a walker jumps for good."""
     rows = samples.probe_rows(2)
     bends = samples.position[rows] - 2 * samples.position[rows + 1] + samples.position[rows + 2]
-    noise = float(np.median(np.linalg.norm(bends, axis=1))) if len(rows) > 20 else 0.0
+    noise = math.sqrt(np.sort((bends**2).sum(axis=1))[len(rows) // 2]) if len(rows) > 20 else 0.0
     bounds, faults = samples.bounds(), np.zeros(len(samples.time), np.int8)
     _find_faults(
         bounds,
         np.ascontiguousarray(samples.time),
-        np.ascontiguousarray(samples.position),
+        np.asfortranarray(samples.position),
         1 / rate,
         min(max(SPIKE_SIZE, 4 * noise), 5 * SPIKE_SIZE),
-        min(max(TOP_SPEED, 2.5 * samples.brisk_speed(rate)), 3 * TOP_SPEED),
+        min(max(TOP_SPEED, 2.5 * speed), 3 * TOP_SPEED),
         faults,
         np.empty(np.diff(bounds).max(), np.int64),
     )
@@ -121,8 +123,19 @@ def remove_faults(
 
 def describe_sampling(samples: Samples, rate: float) -> list[str]:
     """Notes on gaps, uneven times, and people who come and go."""
-    notes = []
     steps = samples.intervals() * rate
+    notes = _describe_steps(steps, rate) if len(steps) and np.ptp(steps) > 0.02 else []
+    bounds = samples.bounds()
+    tracked = bounds[1:] > bounds[:-1]
+    firsts, lasts = samples.time[bounds[:-1][tracked]], samples.time[bounds[1:][tracked] - 1]
+    if passing := int(((firsts > firsts.min() + 1) | (lasts < lasts.max() - 1)).sum()):
+        notes.append(f"{passing:,} of {len(firsts):,} enter late or leave early.")
+    return notes
+
+
+def _describe_steps(steps: Array, rate: float) -> list[str]:
+    """`steps` are the intervals, in samples."""
+    notes = []
     gaps = steps[steps > 1.75]
     long = int((gaps > Processing.max_gap * rate + 1.05).sum())
     if len(gaps) > long:
@@ -138,10 +151,6 @@ def describe_sampling(samples: Samples, rate: float) -> list[str]:
             f"Times are uneven ({min(uneven.min(), 1 / rate) * 1e3:.3g} to "
             f"{max(uneven.max(), 1 / rate) * 1e3:.3g} ms apart) and are resampled."
         )
-    bounds = np.unique(samples.bounds())
-    firsts, lasts = samples.time[bounds[:-1]], samples.time[bounds[1:] - 1]
-    if passing := int(((firsts > firsts.min() + 1) | (lasts < lasts.max() - 1)).sum()):
-        notes.append(f"{passing:,} of {len(firsts):,} enter late or leave early.")
     return notes
 
 

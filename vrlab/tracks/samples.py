@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vrlab.core.arrays import Array, BoolArray, IntArray
+from vrlab.tracks.compiling import compiled
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Samples:
 
     def intervals(self) -> Array:
         """Between each walker's successive samples."""
-        return np.asarray(np.diff(self.time)[self.walker[1:] == self.walker[:-1]])
+        return _intervals(self.walker, np.ascontiguousarray(self.time))
 
     def where(self, kept: BoolArray) -> "Samples":
         return self if kept.all() else self.take(np.flatnonzero(kept))
@@ -32,12 +33,12 @@ class Samples:
             self,
             walker=self.walker[rows],
             time=self.time[rows],
-            position=self.position.take(rows, axis=0),
+            position=self.position.T.take(rows, axis=1).T,
         )
 
     def probe_rows(self, margin: int) -> IntArray:
-        """Up to some thousand rows, evenly spread, whose walker has `margin` more after them."""
-        rows = np.arange(0, len(self.time) - margin, len(self.time) // 1500 | 1, dtype=np.int64)
+        """A few hundred rows, evenly spread, whose walker has `margin` more after them."""
+        rows = np.arange(0, len(self.time) - margin, len(self.time) // 400 | 1, dtype=np.int64)
         return rows[self.walker[rows] == self.walker[rows + margin]]
 
     def brisk_speed(self, rate: float) -> float:
@@ -51,3 +52,12 @@ class Samples:
                 speeds = np.sort(steps / seconds)
                 return float(speeds[len(speeds) * 3 // 4])
         return 0.0
+
+
+@compiled
+def _intervals(walker: IntArray, time: Array) -> Array:
+    intervals, count = np.empty(len(time)), 0
+    for row in range(len(time) - 1):
+        intervals[np.uintp(count)] = time[row + 1] - time[row]
+        count += walker[row + 1] == walker[row]
+    return intervals[:count]

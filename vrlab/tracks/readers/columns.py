@@ -84,7 +84,7 @@ def words_of(name: str) -> list[str]:
 def recognise_columns(names: Sequence[str]) -> Layout:
     bare = [split_unit(name)[0] for name in names]
     joined = ["".join(words_of(name)) for name in bare]
-    layout = Layout(points=_find_points(bare))
+    layout = Layout(points=find_points(bare))
     for role, known in _ROLE_NAMES.items():
         if name := next((name for name in known if name in joined), None):
             layout.roles[role] = joined.index(name)
@@ -150,7 +150,7 @@ def _find_named(given: str, names: Sequence[str], flag: str) -> dict[str, int]:
     raise InputError(f"{flag}: there is no such column. {hint}")
 
 
-def _find_points(names: Sequence[str]) -> list[tuple[str, tuple[int, ...]]]:
+def find_points(names: Sequence[str]) -> list[tuple[str, tuple[int, ...]]]:
     """Columns whose names differ only in an x, a y and perhaps a z."""
     folded = [name.lower() for name in names]
     unused: dict[str, list[int]] = {}

@@ -28,18 +28,13 @@ def scan(
     row's first byte, line index, number of cells, and number of cells up to the last filled one.
     """
     width, spaced = len(values), delimiter == _SPACE
-    other_delimiter = _TAB if spaced else delimiter
     at = row = line = 0
     while at < len(data):
         first, column, filled = at, 0, 0
         while True:
             while _is_blank(_byte(data, at), delimiter):
                 at += 1
-            if (
-                column == 0
-                and _byte(data, at) == _HASH
-                and not _ZERO <= _byte(data, at + 1) <= _NINE
-            ):
+            if column == 0 and _byte(data, at) == _HASH and _digit(data, at + 1) < 0:
                 while _byte(data, at) != _NEWLINE:
                     at += 1
             if spaced and _byte(data, at) == _NEWLINE:
@@ -50,7 +45,7 @@ def scan(
             kind, end = (NUMBER if at > start else EMPTY), at
             while True:
                 byte = _byte(data, at)
-                if byte == _NEWLINE:
+                if byte == _NEWLINE or (byte == delimiter and not quoted):
                     break
                 if quoted:
                     if byte == _QUOTE:
@@ -58,7 +53,7 @@ def scan(
                         at += 1
                         if not quoted:
                             continue
-                elif byte == delimiter or byte == other_delimiter:  # noqa: SIM109
+                elif spaced and byte == _TAB:
                     break
                 at += 1
                 if byte > _SPACE:
@@ -86,6 +81,13 @@ def _byte(data: Bytes, at: int) -> int:
 
 
 @inlined
+def _digit(data: Bytes, at: int) -> int:
+    """Negative for anything else."""
+    byte = _byte(data, at)
+    return byte - _ZERO if byte <= _NINE else -1
+
+
+@inlined
 def _is_blank(byte: int, delimiter: int) -> bool:
     return byte <= _SPACE and byte != _NEWLINE and (byte != _TAB or delimiter != _TAB)
 
@@ -97,30 +99,33 @@ def _read_number(data: Bytes, start: int, decimal: int) -> tuple[float, int]:
     negative = _byte(data, at) == _MINUS
     if negative or _byte(data, at) == _PLUS:
         at += 1
-    mantissa = exponent = 0
-    first = at
-    while _byte(data, at) >= _ZERO and _byte(data, at) <= _NINE:
-        if mantissa < 10**17:
-            mantissa = mantissa * 10 + (_byte(data, at) - _ZERO)
-        else:
-            exponent += 1
+    mantissa, first = 0, at
+    while _digit(data, at) >= 0:
+        mantissa = mantissa * 10 + _digit(data, at)
         at += 1
+    digits, exponent = at - first, 0
     if _byte(data, at) == decimal:
-        at += 1
-        first += 1
-        while _byte(data, at) >= _ZERO and _byte(data, at) <= _NINE:
-            if mantissa < 10**17:
-                mantissa = mantissa * 10 + (_byte(data, at) - _ZERO)
-                exponent -= 1
+        at = point = at + 1
+        while _digit(data, at) >= 0:
+            mantissa = mantissa * 10 + _digit(data, at)
             at += 1
-    if at == first:
+        digits, exponent = digits + at - point, point - at
+    if digits == 0:
         return 0.0, start
+    if digits > 18:  # the mantissa may have overflowed
+        mantissa = 0
+        for place in range(first, at):
+            if _byte(data, place) != decimal:
+                if mantissa < 10**17:
+                    mantissa = mantissa * 10 + _digit(data, place)
+                else:
+                    exponent += 1
     if _byte(data, at) | 32 == _E:
         sign = -1 if _byte(data, at + 1) == _MINUS else 1
         ahead = at + (2 if sign < 0 or _byte(data, at + 1) == _PLUS else 1)
         power = 0
-        while _byte(data, ahead) >= _ZERO and _byte(data, ahead) <= _NINE:
-            power = min(power * 10 + (_byte(data, ahead) - _ZERO), 9999)
+        while _digit(data, ahead) >= 0:
+            power = min(power * 10 + _digit(data, ahead), 9999)
             at = ahead = ahead + 1
         exponent += sign * power
     scale = _POWERS[min(abs(exponent), 308)]
@@ -134,4 +139,4 @@ def _hash(data: Bytes, start: int, end: int) -> float:
     state = np.uint64(0xCBF29CE484222325)
     for at in range(start, end):
         state = (state ^ np.uint64(_byte(data, at))) * np.uint64(0x100000001B3)
-    return float((state ^ (state >> np.uint64(32))) & np.uint64(2**52 - 1))
+    return float(np.int64((state ^ (state >> np.uint64(32))) & np.uint64(2**52 - 1)))

@@ -181,6 +181,8 @@ class TextSheet:
         if self._dialect.delimiter == " " and not ragged:
             damaged |= filled < self.width  # its cells may have moved left
         wordy = np.flatnonzero(self._kinds[:, 0] != NUMBER)
+        if not len(wordy) and not damaged.any():
+            return
         wordy = wordy[~(self._kinds[wordy] == NUMBER).any(axis=1)]
         if len(wordy) < len(self) / 2:  # else the numbers are merely spelt oddly
             damaged[[row for row in wordy if not self._has_number(row)]] = True

@@ -17,7 +17,7 @@ class Source:
     names: list[str]
     walker: IntArray  # (n,) index into `names`
     clock: Array  # (n,)
-    position: Array  # (n, 2) or (n, 3); NaN where lost
+    position: Array  # (n, 2) or (n, 3), each coordinate contiguous; NaN where lost
     counts_frames: bool = False  # the clock is a frame number, not a time
     rate: float | None = None
     unit: str | None = None
@@ -39,7 +39,7 @@ class Source:
             distinct_names(names),
             np.zeros(len(clock), np.int64) if alone else np.arange(len(names)).repeat(len(clock)),
             clock if alone else np.tile(clock, len(names)),
-            points.reshape(-1, points.shape[-1]),
+            points.transpose(2, 0, 1).reshape(points.shape[2], -1).T,
         )
 
 

@@ -12,6 +12,7 @@ from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.readers.columns import (
     Layout,
     apply_named_columns,
+    find_points,
     length_unit,
     recognise_columns,
     split_unit,
@@ -131,7 +132,7 @@ def _is_header(cells: list[str], options: ReadOptions) -> bool:
             fits = star and cell.startswith(before) and cell.endswith(after)
             if not is_number(cell) and (fits or given in (cell, split_unit(cell)[0])):
                 return True
-    return bool(recognise_columns(cells).points)
+    return bool(find_points([split_unit(cell)[0] for cell in cells]))
 
 
 def _find_header(
@@ -184,7 +185,7 @@ def _gather(sheet: Sheet, names: Sequence[str], layout: Layout, options: ReadOpt
     if "id" in roles and len(points) > 1:
         points = [point for point in points if not point[0]] or points
     axes = min(len(columns) for _, columns in points)
-    position = np.empty((len(points), len(sheet), axes))
+    position = np.empty((axes, len(points), len(sheet))).transpose(1, 2, 0)
     for point, (_, columns) in enumerate(points):
         for axis in range(axes):
             position[point, :, axis] = sheet.numbers(columns[axis])

@@ -1,0 +1,1 @@
+"""Checking that this machine is ready for a participant."""

@@ -1,0 +1,1 @@
+"""Making a lab file and aligning it with the tracker."""

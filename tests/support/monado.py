@@ -21,7 +21,7 @@ from tools import monado
 CHECKOUT = Path(__file__).resolve().parents[2]
 
 
-def _namespaces():
+def namespaces():
     as_root = [] if os.geteuid() == 0 else ["--map-root-user"]
     private = ["--mount", "--net", "--ipc", "--pid", "--fork", "--kill-child", "--mount-proc"]
     return ["unshare", *as_root, *private]
@@ -36,7 +36,7 @@ def why_unavailable():
     for program in ("unshare", "xdotool"):
         if not shutil.which(program):
             return f"{program} is not installed"
-    tried = subprocess.run([*_namespaces(), "true"], capture_output=True, text=True, check=False)
+    tried = subprocess.run([*namespaces(), "true"], capture_output=True, text=True, check=False)
     return f"private namespaces are not allowed: {tried.stderr}" if tried.returncode else ""
 
 
@@ -55,7 +55,7 @@ def run_scenario(function, folder, *arguments, timeout=400):
     with (
         log.open("wb") as output,
         subprocess.Popen(
-            [*_namespaces(), sys.executable, "-m", "tests.support.monado", order],
+            [*namespaces(), sys.executable, "-m", "tests.support.monado", order],
             cwd=folder,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(paths)},
             stdin=subprocess.PIPE,

@@ -137,9 +137,9 @@ class Rig:
             )
         return Program(process, log)
 
-    def press(self, key):
-        """A real key press in the experimenter's window."""
-        self._xdotool("windowfocus", "--sync", self._window("^vrlab"), "key", key)
+    def press(self, *keys):
+        """Real key presses in the experimenter's window."""
+        self._xdotool("windowfocus", "--sync", self._window("^vrlab"), "key", *keys)
 
     def eyes(self):
         """The compositor's left and right pictures, as rows of sRGB."""

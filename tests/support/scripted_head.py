@@ -9,7 +9,8 @@ import time
 
 PORT = 4242
 EYE_HEIGHT = 1.65
-_PACKET, _HEAD, _RIGHT_HAND = 376, 104, 256
+HALF_IPD = 0.0315  # Monado's own
+_PACKET, _EYES, _HEAD, _OWN_EYES, _RIGHT_HAND = 376, (8, 56), 104, 132, 256
 _TRIGGER_VALUE, _ACTIVE, _TRIGGER_CLICK = 72, 105, 112  # within a controller
 _PERIOD = 0.004
 _LONGEST_STEP = 0.05  # a script that was held up goes on from where it was; it never leaps
@@ -27,9 +28,12 @@ class ScriptedHead:
         self.x = self.y = self.heading = self.pitch = 0.0
         self.z = EYE_HEIGHT
         self.tracker = (0.0, 0.0, 0.0)
+        self.eyes = None  # or for each: ((left, right, up, down), turn), in degrees
         self.frozen = False
         self.trigger = False
         self.sent = []
+        self.seconds_moved = 0.0
+        self._lock = threading.Lock()
         self._packet = self._socket = self._move = None
         self._arrived = threading.Event()
         self._noise = random.Random(1)
@@ -49,14 +53,18 @@ class ScriptedHead:
 
     def move(self, path, seconds):
         """Start along `path(t) -> (x, y, heading)`."""
-        self._arrived.clear()
-        self._move = [path, seconds, 0.0]
+        with self._lock:
+            self._arrived.clear()
+            self._move, self.seconds_moved = (path, seconds), 0.0
 
     def arrive(self):
         self._arrived.wait()
 
-    def halt(self):
-        self._move = None
+    def settle(self):
+        """Stand for long enough that the last move has reached the application."""
+        here = (self.x, self.y, self.heading)
+        self.move(lambda t: here, 0.2)
+        self.arrive()
 
     def go_to(self, x, y, heading=None, *, speed=2.0):
         """Glide there in a straight line, turning on the way."""
@@ -76,13 +84,8 @@ class ScriptedHead:
         while True:
             time.sleep(_PERIOD)
             now = time.monotonic()
-            if move := self._move:
-                path, seconds, _ = move
-                move[2] = min(seconds, move[2] + min(now - before, _LONGEST_STEP))
-                self.x, self.y, self.heading = path(move[2])
-                if move[2] == seconds and self._move is move:
-                    self._move = None
-                    self._arrived.set()
+            with self._lock:
+                self._advance(min(now - before, _LONGEST_STEP))
             before = now
             if (link := self._socket) and not self.frozen:
                 try:
@@ -91,6 +94,15 @@ class ScriptedHead:
                     if self._socket is link:
                         self._socket = None
                 self.sent.append((now, self.x, self.y, self.heading))
+
+    def _advance(self, step):
+        if self._move:
+            path, seconds = self._move
+            self.seconds_moved = min(seconds, self.seconds_moved + step)
+            self.x, self.y, self.heading = path(self.seconds_moved)
+            if self.seconds_moved == seconds:
+                self._move = None
+                self._arrived.set()
 
     def _filled_packet(self):
         """In OpenXR's own terms, worked out apart from the code under test."""
@@ -112,4 +124,10 @@ class ScriptedHead:
         struct.pack_into("<f", packet, _RIGHT_HAND + _TRIGGER_VALUE, self.trigger)
         packet[_RIGHT_HAND + _ACTIVE] = True
         packet[_RIGHT_HAND + _TRIGGER_CLICK] = self.trigger
+        eyes = self.eyes
+        packet[_OWN_EYES] = eyes is not None
+        for start, side, (fov, turn) in zip(_EYES, (-1, 1), eyes or (), strict=False):
+            half = -math.radians(turn) / 2
+            pose = (0, math.sin(half), 0, math.cos(half), side * HALF_IPD, 0, 0)
+            struct.pack_into("<11f", packet, start, *map(math.radians, fov), *pose)
         return packet

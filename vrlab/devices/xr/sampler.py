@@ -11,13 +11,14 @@ from vrlab.recording.samples import HeadSample
 
 # Runtimes must remember this many seconds of poses. An older sample is left as a gap.
 HISTORY = 0.05
+_TIME_TO_ANSWER = 0.005
 # The longest that the frame loop may keep the interpreter from this thread; Python's is 5 ms.
 _SWITCH_INTERVAL = 0.001
 
 
 def next_tick(tick: int, *, now: float, rate: float) -> int:
     """The sample after `tick`, or the oldest that the runtime still remembers."""
-    return max(tick + 1, math.ceil((now - HISTORY) * rate))
+    return max(tick + 1, math.ceil((now - HISTORY + _TIME_TO_ANSWER) * rate))
 
 
 class Sampler:
@@ -61,6 +62,12 @@ class Sampler:
                         time.sleep(early)
                     else:
                         tick = due
-                        self._on_sample(self._locate(tick / self._rate))
+                        self._take(tick / self._rate)
         except Exception as failure:
             self._failure = failure
+
+    def _take(self, seconds: float) -> None:
+        sample = self._locate(seconds)
+        # Held up for longer, the runtime may have answered with a later pose.
+        if self._now() - seconds <= HISTORY:
+            self._on_sample(sample)

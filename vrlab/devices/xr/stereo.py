@@ -15,6 +15,8 @@ from vrlab.recording.samples import HeadSample
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World, place_camera
 
+_MOST_CANT = math.radians(20)  # by which a display is turned outward
+
 
 def set_frustum(lens: Lens, left: float, right: float, up: float, down: float) -> None:
     """Angles in radians from the eye's axis; left and down are negative."""
@@ -70,6 +72,7 @@ class Stereo:
             if frustum != self._frusta[index]:
                 self._frusta[index] = frustum
                 set_frustum(target.camera.node().get_lens(), *frustum)
+                self._widen_culling(frustum)
             eye = self._to_lab.sample(head.time, view.pose, self._state.view_state_flags.value)
             if self._in_room and eye is not None:
                 if self._world.synoptic:
@@ -97,6 +100,12 @@ class Stereo:
             # The true pose even when synoptic: given another, a compositor may shift the picture.
             shown.pose, shown.fov = view.pose, view.fov
         return self._layer
+
+    def _widen_culling(self, frustum: tuple[float, ...]) -> None:
+        """A very wide headset must not lose avatars from its corners."""
+        left, right, up, down = (abs(math.tan(angle)) for angle in frustum)
+        corner = math.atan(math.hypot(max(left, right), max(up, down)))
+        self._world.half_angle = max(self._world.half_angle, corner + _MOST_CANT)
 
     def _locate(self, display_time: int, space: Any) -> bool:
         self._question.display_time, self._question.space = display_time, space

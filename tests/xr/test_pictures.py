@@ -1,0 +1,206 @@
+"""What reaches Monado's compositor, and what the device reports, with no session around it."""
+
+import json
+import math
+import re
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from tests.support.monado import run_scenario
+from tests.support.scripted_head import HALF_IPD
+from tests.xr.optics import bearing_of_column, validation_errors
+
+pytestmark = pytest.mark.realtime
+
+LAB = """
+outline: [[-9, -9], [9, -9], [9, 9], [-9, 9]]
+alignment: {x: 1.5, y: -2.0, direction: 30, floor: 0.1}
+"""
+HEAD = (2.0, 1.0, 70.0)  # x, y and heading in the room
+POLE = (0.15, 0.8)  # to the right of the head, and ahead of it
+CANT = 5  # degrees
+GREY, MIDDLE_GREY_LIGHT = 128, 0.2159
+RED, GREEN, BLUE = 0, 1, 2
+
+
+class Exhibit:
+    def __init__(self, rig, *lacking):
+        self.rig = rig
+        (rig.folder / "lab.yaml").write_text(LAB, "utf-8")
+        self.ask({})
+        self.program = rig.python("-m", "tests.xr.exhibit", "lab.yaml", *lacking)
+        self.program.wait_for(self.frames, "the first frame")
+
+    def ask(self, wanted):
+        part = self.rig.folder / "exhibit.part"
+        part.write_text(json.dumps(wanted), "utf-8")
+        part.replace(part.with_suffix(".json"))
+
+    def frames(self):
+        return [line for line in said(self.program.output) if "shown" in line]
+
+    def next_frame(self):
+        """One that started after this call."""
+        count = len(self.frames()) + 2
+        return self.program.wait_for(lambda: self.frames()[count:], "a frame")[0]
+
+    def await_report(self, kind, name):
+        self.program.wait_for(lambda: any(name in frame[kind] for frame in self.frames()), name)
+
+    def see(self, wanted, showing):
+        """Both eyes' pictures, once the compositor shows the request in both."""
+        self.ask(wanted)
+
+        def look():
+            eyes = self.rig.eyes()
+            return all(showing(eye.astype(int)) for eye in eyes) and eyes
+
+        return self.program.wait_for(look, f"the picture of {wanted}")
+
+    def see_light(self):
+        # Red and green tell this card from any other picture; blue is the grey under test.
+        card = {"light": [1, 0, MIDDLE_GREY_LIGHT]}
+        eyes = self.see(card, lambda eye: eye[20:-20, 20:-20, RED].min() > 250)
+        return [int(np.median(eye[..., BLUE])) for eye in eyes]
+
+    def see_pole(self, channel, **scenery):
+        """The middle row of each eye. Each exhibit has its own colour, to tell it from the last."""
+        x, y, heading = HEAD
+        bearing, distance = math.radians(heading) + math.atan2(*POLE), math.hypot(*POLE)
+        colour = [float(channel == index) for index in range(3)]
+        pole = [x + distance * math.sin(bearing), y + distance * math.cos(bearing), colour]
+
+        def showing(eye):
+            return eye[270, :, channel].max() > 100 and np.delete(eye, channel, 2).max() < 10
+
+        eyes = self.see({"poles": [pole], **scenery}, showing)
+        return [eye[270, :, channel].tolist() for eye in eyes]
+
+    def finish(self):
+        self.ask("quit")
+        return self.program.finish()
+
+
+def said(output):
+    return [json.loads(line) for line in re.findall(r"^\{.*\}$", output, re.MULTILINE)]
+
+
+def show_everything(rig):
+    rig.head.tracker = (1.5, -2.0, 30.0)
+    rig.head.go_to(*HEAD, speed=100)
+    rig.start_monado(scale=50)
+    exhibit = Exhibit(rig)
+    seen = {"stereo": exhibit.see_pole(RED), "synoptic": exhibit.see_pole(GREEN, synoptic=True)}
+    # Like a real headset's: each eye sees farther outward, and is turned outward a little.
+    rig.head.eyes = [((-52, 38, 44, -50), -CANT), ((-38, 52, 44, -50), CANT)]
+    exhibit.next_frame()
+    seen["canted"] = exhibit.see_pole(BLUE)
+    seen["canted synoptic"] = exhibit.see_pole(RED, synoptic=True)
+    rig.head.eyes = None
+    exhibit.see_pole(GREEN)
+    seen["grey"] = exhibit.see_light()
+    rig.head.pitch = 20.0
+    exhibit.next_frame()
+    seen["looking up"] = exhibit.next_frame()
+    rig.head.trigger = True
+    exhibit.await_report("commands", "button")
+    exhibit.next_frame()
+    rig.recentre()
+    exhibit.await_report("events", "recentred")
+    rig.press("Escape")
+    exhibit.await_report("commands", "stop")
+    seen["usual"] = exhibit.finish()
+
+    exhibit = Exhibit(rig, "GL_SRGB8_ALPHA8", "GL_SRGB8", "clock")
+    exhibit.see_pole(GREEN)
+    seen["linear grey"] = exhibit.see_light()
+    seen["meagre"] = exhibit.finish()
+    seen["offender"] = rig.python("-c", OFFENCE).finish()
+    return seen
+
+
+OFFENCE = """
+from vrlab.devices.xr.openxr import raw, xr
+from vrlab.devices.xr.runtime import Runtime
+raw.xrGetSystem(Runtime().instance, xr.SystemGetInfo(type=xr.StructureType.VIEW), xr.SystemId())
+"""
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    return run_scenario(show_everything, tmp_path_factory.mktemp("pictures"))
+
+
+def bearings(seen, exhibit):
+    """Of the pole's middle in each eye, in degrees from the head's own direction."""
+    edges = (np.flatnonzero(np.array(row) > 60)[[0, -1]] + (-0.5, 0.5) for row in seen[exhibit])
+    displays = np.array([-CANT, CANT]) * ("canted" in exhibit)
+    return displays + [bearing_of_column(pair).mean() for pair in edges]
+
+
+@pytest.mark.parametrize("exhibit", ["stereo", "canted"])
+def test_each_eye_sees_a_pole_from_its_own_place(seen, exhibit):
+    right, ahead = POLE
+    expected = np.degrees(np.arctan2([right + HALF_IPD, right - HALF_IPD], ahead))
+    assert expected[0] - expected[1] > 4
+    assert bearings(seen, exhibit) == pytest.approx(expected, abs=0.3)
+
+
+@pytest.mark.parametrize("exhibit", ["synoptic", "canted synoptic"])
+def test_synoptic_viewing_has_no_angular_disparity(seen, exhibit):
+    left, right = bearings(seen, exhibit)
+    assert left == pytest.approx(right, abs=0.25)
+    assert left == pytest.approx(math.degrees(math.atan2(*POLE)), abs=0.3)
+
+
+@pytest.mark.parametrize("exhibit", ["grey", "linear grey"])
+def test_a_known_grey_reaches_the_compositor(seen, exhibit):
+    # Converted twice it would be 188; not converted, 55.
+    assert seen[exhibit] == pytest.approx([GREY, GREY], abs=1)
+
+
+def test_the_pictures_are_multisampled_srgb_at_the_runtimes_size(seen):
+    details = said(seen["usual"]["output"])[0]["details"]
+    assert (details["eye_width"], details["eye_height"]) == (480, 540)
+    assert details["multisamples"] >= 4
+    assert details["colour_format"] == "GL_SRGB8_ALPHA8"
+    assert "SRGB" not in said(seen["meagre"]["output"])[0]["details"]["colour_format"]
+
+
+@pytest.mark.parametrize("source", ["head", "sample"])
+def test_poses_arrive_in_the_lab_frame(seen, source):
+    _, *position, qx, qy, qz, qw, tracked = seen["looking up"][source]
+    assert tracked
+    assert position == pytest.approx([2.0, 1.0, 1.65 - 0.1], abs=0.002)
+    heading, pitch = np.radians([70, 20])
+    sight = [np.sin(heading) * np.cos(pitch), np.cos(heading) * np.cos(pitch), np.sin(pitch)]
+    right = [np.cos(heading), -np.sin(heading), 0]
+    turned = Rotation.from_quat([qx, qy, qz, qw]).apply([[0, 1, 0], [1, 0, 0]])
+    assert turned == pytest.approx(np.array([sight, right]), abs=1e-4)
+
+
+def test_a_held_trigger_a_recentre_and_a_key_are_each_reported_once(seen):
+    frames = [line for line in said(seen["usual"]["output"]) if "shown" in line]
+    assert [name for frame in frames for name in frame["commands"]] == ["button", "stop"]
+    events = [name for frame in frames for name in frame["events"]]
+    assert set(events) == {"recentred"}
+
+
+@pytest.mark.parametrize("run", ["usual", "meagre"])
+def test_samples_keep_their_grid_with_or_without_time_conversion(seen, run):
+    first, *frames, last = said(seen[run]["output"])
+    assert ("estimated" in first["details"]["clock"]) == (run == "meagre")
+    assert np.median(np.diff(last["times"])) == pytest.approx(1 / 90)
+    assert frames[-1]["sample"][-1], "tracked"
+    assert abs(np.median([frame["head"][0] - frame["now"] for frame in frames])) < 1
+
+
+def test_the_validation_layer_is_silent_though_it_speaks_up_when_wronged(seen):
+    for run in ("usual", "meagre"):
+        assert seen[run]["code"] == 0
+        assert validation_errors(seen[run]["output"]) == []
+    assert "VUID-XrSystemGetInfo-type-type" in "".join(
+        validation_errors(seen["offender"]["output"])
+    )

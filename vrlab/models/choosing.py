@@ -18,7 +18,7 @@ def choose_models(
 ) -> list[Model]:
     """`settings`, each `[MODEL.]NAME=VALUE`, win over the file, and a variant's own over both."""
     models: dict[str, Model] = {}
-    for name in _split(names) if isinstance(names, str) else names:
+    for name in split_names(names) if isinstance(names, str) else names:
         for member in GROUPS.get(str(name).strip().casefold(), (name,)):
             model = get_model(member)
             if models.setdefault(model.name, model).fingerprint != model.fingerprint:
@@ -38,7 +38,7 @@ def choose_models(
     return chosen
 
 
-def _split(names: str) -> list[str]:
+def split_names(names: str) -> list[str]:
     """At commas, but not at those in an existing file's path or in a number such as 1,5."""
     if names.casefold().endswith(".py") and Path(names).is_file():
         return [names]

@@ -107,6 +107,9 @@ class Model:
             overrides[parameter.name] = parameter.read(value, model=self.name)
         return replace(self, overrides=tuple(overrides.items()))
 
+    def with_defaults(self) -> "Model":
+        return replace(self, overrides=())
+
     def with_settings(self, values: Mapping[str, object]) -> "Model":
         """As `with_values`, but what a variant's name says, as in `metric:b=1`, stays true."""
         return self.with_values(values).with_values(dict(self.pinned))

@@ -12,6 +12,23 @@ from vrlab.models.sorting import pop_span, push_span, sort_spans
 # Keeps the rates finite when two walkers pass through each other.
 _LEAST_DISTANCE = 1e-3
 
+_SERIES_REACH = math.tan(math.pi / 8)
+_ARCTANGENT_SERIES = tuple((-1) ** k / (2 * k + 1) for k in range(13, -1, -1))
+
+
+@part
+def _arctangent(y: float, x: float) -> float:
+    """atan2 within 1e-12. It is quicker than the C library's, and the same on every system."""
+    small, large = min(abs(x), abs(y)), max(abs(x), abs(y), 1e-300)
+    upper = small > _SERIES_REACH * large
+    t = (small - large if upper else small) / (small + large if upper else large)
+    series = 0.0
+    for coefficient in _ARCTANGENT_SERIES:
+        series = series * (t * t) + coefficient
+    angle = t * series + (math.pi / 4 if upper else 0.0)
+    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+    return math.copysign(math.pi - angle if x < 0 else angle, y)
+
 
 @part
 def set_view(walker: Record, field_of_view: float) -> None:
@@ -45,13 +62,13 @@ def look(walker: Record, other: Record, dx: float, dy: float, vx: float, vy: flo
 
 @part
 def eccentricity(other: Record) -> float:
-    return math.atan2(other.right, other.ahead)
+    return _arctangent(other.right, other.ahead)
 
 
 @part
 def visual_angle(other: Record) -> float:
     """θ = 2 atan(w / 2d)"""
-    return 2 * math.atan(other.width / (2 * other.distance))
+    return 2 * _arctangent(other.width, 2 * other.distance)
 
 
 @part
@@ -86,23 +103,42 @@ def nearest_in_view(others: Records) -> int:
 
 @part
 def add_spans(spans: Records, count: int, other: Record, owner: int) -> int:
-    """Append the span that a neighbour covers, and return the new count.
-
-    One that crosses the direction straight behind is cut in two there.
-    """
+    """Append the span that a neighbour covers, and return the new count."""
     other.visual_angle = visual_angle(other)
-    left = eccentricity(other) - other.visual_angle / 2
+    return add_arc(spans, count, eccentricity(other), other.visual_angle, other.distance, owner)
+
+
+@part
+def add_arc(
+    spans: Records, count: int, centre: float, angle: float, distance: float, owner: int
+) -> int:
+    """Append an arc, in two spans if it crosses the direction straight behind."""
+    left = centre - angle / 2
     if left < -math.pi:
         left += 2 * math.pi
-    right = left + other.visual_angle
-    while True:
+    right = left + angle
+    for _ in range(2 if right > math.pi else 1):
         span = spans[count]
         span.left, span.right = left, min(right, math.pi)
-        span.distance, span.owner = other.distance, owner
+        span.distance, span.owner = distance, owner
         count += 1
-        if not right > math.pi:
-            return count
         left, right = -math.pi, right - 2 * math.pi
+    return count
+
+
+@part
+def merge_spans(spans: Records, count: int, place: int) -> tuple[int, int, int]:
+    """Of sorted spans, join those that overlap from `place` on.
+
+    Returns the spans that hold the left and the right edge, and the next place.
+    """
+    first = last = spans[place].order
+    place += 1
+    while place < count and spans[spans[place].order].left <= spans[last].right:
+        if spans[spans[place].order].right > spans[last].right:
+            last = spans[place].order
+        place += 1
+    return first, last, place
 
 
 @part
@@ -147,6 +183,6 @@ def describe_neighbours(walker: Record, others: Records, spans: Records) -> None
         unless_absent = 0.0 * other.distance
         other.visibility = min(other.visibility, 1.0) + unless_absent
         other.eccentricity = eccentricity(other) + unless_absent
-        other.visual_angle = visual_angle(other)
+        other.visual_angle = visual_angle(other) + unless_absent
         other.angular_velocity = bearing_rate(walker, other) - walker.turn_rate
         other.expansion = expansion(walker, other)

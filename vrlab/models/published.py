@@ -150,6 +150,19 @@ _PROJECTION = Model(
     ),
 )
 
+# For swarms alone: it runs in `vrlab.models.space`, not in the integrators of the plane.
+PROJECTION_IN_SPACE = replace(
+    _PROJECTION,
+    law="space",
+    parameters=(
+        *(p for p in _PROJECTION.parameters if p.name not in ("alpha2", "beta2")),
+        _speed("lambda0", 10, "m/s²", "strength of the vertical response", (0, 20)),
+        _speed("lambda1", 0.08, "", "pull of edges on climbing", (0, 1)),
+        _speed("gamma_z", 0, "1/s", "drag on climbing; 0 as printed", (0, 10), "fixed"),
+        Parameter("solid_angle", 0, "", "weight each integral by cos θ", (0, 1), "option"),
+    ),
+)
+
 _CONSTANT_VELOCITY = Model(
     name="constant-velocity",
     law="baseline.constant_velocity",

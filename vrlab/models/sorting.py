@@ -1,5 +1,7 @@
 """A sort and a heap over spans, in place. NumPy's would allocate, and take seconds to compile."""
 
+import math
+
 from vrlab.models.compiling import part
 from vrlab.models.records import Records
 
@@ -8,14 +10,21 @@ _RUN = 16
 
 @part
 def sort_spans(spans: Records, count: int) -> None:
-    """Make `order` list the first `count` spans by their left edge: a merge sort."""
-    for i in range(count):
-        first, place, left = i - i % _RUN, i, spans[i].left
-        while place > first and spans[spans[place - 1].order].left > left:
+    """Make `order` list the first `count` spans by their left edge, in O(n log n) at worst.
+
+    Dealt into bins, they are mostly so nearly sorted that insertion finishes the job. If a
+    bin is crowded, insertion sorts short runs, and those are merged.
+    """
+    run = count if _deal_into_bins(spans, count) <= _RUN else _RUN
+    first = 0
+    for i in range(1, count):
+        if i == first + run:
+            first = i
+        place, index = i, spans[i].order
+        while place > first and spans[spans[place - 1].order].left > spans[index].left:
             spans[place].order = spans[place - 1].order
             place -= 1
-        spans[place].order = i
-    run = _RUN
+        spans[place].order = index
     while run < count:
         for first in range(0, count, 2 * run):
             middle, end = min(first + run, count), min(first + 2 * run, count)
@@ -32,6 +41,34 @@ def sort_spans(spans: Records, count: int) -> None:
         for place in range(count):
             spans[place].order = spans[place].spare
         run *= 2
+
+
+@part
+def _deal_into_bins(spans: Records, count: int) -> int:
+    """Order the spans by which of `count` equal bins they start in; return the fullest's size."""
+    low, high = math.inf, -math.inf
+    for i in range(count):
+        low, high = min(low, spans[i].left), max(high, spans[i].left)
+        spans[i].order, spans[i].spare = i, 0
+    if count <= _RUN:
+        return count
+    scale = (count - 1) / (high - low)
+    for i in range(count):
+        spans[_bin((spans[i].left - low) * scale, count)].spare += 1
+    total = fullest = 0
+    for i in range(count):
+        fullest = max(fullest, spans[i].spare)
+        spans[i].spare, total = total, total + spans[i].spare
+    for i in range(count):
+        filling = spans[_bin((spans[i].left - low) * scale, count)]
+        spans[filling.spare].order = i
+        filling.spare += 1
+    return fullest
+
+
+@part
+def _bin(place: float, count: int) -> int:
+    return int(place) if 0 <= place < count else 0  # NaN must not become an index
 
 
 @part

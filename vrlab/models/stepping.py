@@ -40,7 +40,7 @@ def advance(
     memories: Array,
     values: Array,
 ) -> int:
-    """Take classical Runge-Kutta or Euler steps, and return how many went well.
+    """Take classical Runge-Kutta or semi-implicit Euler steps, and return how many went well.
 
     `others` lists the outsiders, who move on from `position` at their `velocity`, and then
     the members. A step that diverges leaves the state as it was.
@@ -74,6 +74,10 @@ def advance(
                     so_far = total[i, j] if stage else state[i, j]
                     total[i, j] = so_far + weight * step * rates[i, j]
         for i in range(len(state)):
+            if euler:  # moving at the new velocity keeps oscillations from growing
+                total[i, HEADING] += step * (total[i, TURN_RATE] - state[i, TURN_RATE])
+                total[i, X] = state[i, X] + step * total[i, SPEED] * math.sin(total[i, HEADING])
+                total[i, Y] = state[i, Y] + step * total[i, SPEED] * math.cos(total[i, HEADING])
             turning = abs(total[i, TURN_RATE]) + abs(total[i, HEADING] - state[i, HEADING]) / step
             if not (abs(total[i, SPEED]) < FASTEST_SPEED and turning < FASTEST_TURN):
                 return done

@@ -10,7 +10,7 @@ integral is a sum over the edges of the merged field.
 import math
 
 from vrlab.core.arrays import Array
-from vrlab.models.optics import add_spans, bearing_rate, expansion
+from vrlab.models.optics import add_spans, bearing_rate, expansion, merge_spans
 from vrlab.models.records import Record, Records
 from vrlab.models.sorting import sort_spans
 
@@ -28,14 +28,10 @@ def projection(walker: Record, others: Records, spans: Records, memory: Array, p
     flow_cos = flow_sin = spin_cos = spin_sin = 0.0
     place = 0
     while place < count:
-        first = last = spans[spans[place].order]
-        place += 1
-        while place < count and spans[spans[place].order].left <= last.right:
-            if spans[spans[place].order].right > last.right:
-                last = spans[spans[place].order]
-            place += 1
+        first, last, place = merge_spans(spans, count, place)
         for side in (-1.0, 1.0):
-            edge = first.left if side < 0 else last.right
+            span = spans[first if side < 0 else last]
+            edge = span.left if side < 0 else span.right
             angle = min(max(edge, -rim), rim)
             sine, cosine = math.sin(angle), math.cos(angle)
             area_cos += side * sine
@@ -45,7 +41,7 @@ def projection(walker: Record, others: Records, spans: Records, memory: Array, p
             edges_cos += cosine
             edges_sin += sine
             if p.alpha2 or p.beta2:
-                other = others[first.owner if side < 0 else last.owner]
+                other = others[span.owner]
                 outward = side * bearing_rate(walker, other) + expansion(walker, other) / 2
                 flow_cos += cosine * outward
                 flow_sin += sine * outward

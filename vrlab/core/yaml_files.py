@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML
+from ruamel.yaml.representer import SafeRepresenter
 
 from vrlab.core.errors import InputError
 from vrlab.core.text import decode_text, read_bytes
@@ -62,7 +63,8 @@ class YamlDocument:
                 location = (*at, *error["loc"])
                 line, name = self._find(location)
                 if (line, name) not in messages and len(messages) < _ERRORS_SHOWN:
-                    messages[line, name] = describe(error, model, name) + note(location)
+                    origin = "" if error["type"] == "extra_forbidden" else note(location)
+                    messages[line, name] = describe(error, model, name) + origin
         ((line, _), first), *rest = sorted(messages.items())
         more = "".join(f"\n{self.file}, line {at}: {message}" for (at, _), message in rest)
         raise InputError(first + more, file=self.file, line=line)
@@ -105,12 +107,23 @@ def load_yaml(path: Path, model: type[Model], *, version: int | None = None) -> 
     return read_yaml(path, version=version).validate(model)
 
 
+class _Representer(SafeRepresenter):
+    def represent_data(self, data: Any) -> Any:
+        # Inside brackets, ruamel leaves some text unquoted that it cannot read back.
+        if isinstance(data, str) and not data[:1].isalpha():
+            return self.represent_scalar("tag:yaml.org,2002:str", data, style="'")
+        return super().represent_data(data)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
 def format_yaml(data: Any) -> str:
     """Plain values as YAML text, in their own order, with innermost lists on one line."""
     writer = YAML(typ="safe", pure=True)
+    writer.Representer = _Representer
     writer.default_flow_style = None
     writer.representer.sort_base_mapping_type_on_output = False
-    writer.representer.ignore_aliases = lambda _: True
     writer.width = 100
     stream = io.StringIO()
     writer.dump(data, stream)

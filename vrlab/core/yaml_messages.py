@@ -96,7 +96,9 @@ def _shown(value: object) -> str:
 
 
 def _guess(kind: str, value: object) -> str:
-    if kind.startswith(("list", "tuple")) and not isinstance(value, dict):
+    if kind.startswith(("list", "tuple")):
+        if isinstance(value, dict):
+            return ' Start each item with "- ".'
         return f" Did you mean [{str(value)[:60]}]?"
     if kind.startswith("string") and not isinstance(value, list | dict):
         return " Put it in quotes."

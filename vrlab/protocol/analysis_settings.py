@@ -1,8 +1,14 @@
 """The `analysis` section of a protocol. A session keeps a copy, so `analyze` needs no flags."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from vrlab.core.yaml_quantities import quantity
+
+Seconds = Annotated[float, quantity("s", low=-600, high=600)]
+Hertz = Annotated[float, quantity("Hz")]
+Degrees = Annotated[float, quantity("deg")]
 
 
 class AnalysisSettings(BaseModel):
@@ -25,25 +31,25 @@ class AnalysisSettings(BaseModel):
         description="Factors that change sign whenever a mirrored one does, as "
         "`{turn: [eccentricity]}`.",
     )
-    last: float = Field(
+    last: Seconds = Field(
         default=2.0, gt=0, description="Final values are means over the last so many seconds."
     )
-    window: tuple[float, float] | None = Field(
+    window: tuple[Seconds, Seconds] | None = Field(
         default=None,
         description="In place of `last`: from and to, in seconds after the perturbation.",
     )
-    heading_cutoff: float = Field(default=0.6, gt=0, description="Low-pass cutoff in Hz.")
-    speed_cutoff: float = Field(default=1.0, gt=0, description="Low-pass cutoff in Hz.")
-    drop_first: float = Field(default=0.0, ge=0, description="Seconds dropped after Begin.")
-    drop_last: float = Field(default=0.0, ge=0, description="Seconds dropped before End.")
+    heading_cutoff: Hertz = Field(default=0.6, gt=0, description="Low-pass cutoff for heading.")
+    speed_cutoff: Hertz = Field(default=1.0, gt=0, description="Low-pass cutoff for speed.")
+    drop_first: Seconds = Field(default=0.0, ge=0, description="Seconds dropped after Begin.")
+    drop_last: Seconds = Field(default=0.0, ge=0, description="Seconds dropped before End.")
     models: list[str] = Field(
         default=["visual", "visual-motion", "metric", "topological", "constant-velocity"],
         description="The models compared when the command names none.",
     )
-    model_lead: float = Field(
+    model_lead: Seconds = Field(
         default=2.0, ge=0, description="Models start so many seconds before the perturbation."
     )
-    field_of_view: float = Field(
+    field_of_view: Degrees = Field(
         default=90.0, gt=0, le=360, description="The models' field of view in degrees."
     )
     widths: Literal["standard", "real"] = Field(

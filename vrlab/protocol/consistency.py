@@ -7,6 +7,7 @@ from vrlab.protocol.fields import MOST_BODIES
 from vrlab.protocol.trial_settings import Perturbation, TrialSettings
 
 MOST_BODY_SECONDS = 50_000
+HIGHEST_CUTOFF = 10
 
 
 def check_condition(settings: TrialSettings, analysis: AnalysisSettings) -> None:
@@ -58,9 +59,9 @@ def _check_groups(settings: TrialSettings) -> None:
 
 def _require_group(settings: TrialSettings, at: Location, name: str) -> None:
     if name not in settings.crowd.groups:
-        raise settings.error(
-            at, f'there is no group "{name}". {suggest(name, settings.crowd.groups)}'
-        )
+        is_factor = name in settings.document.data.get("factors", {})
+        guess = f"Did you mean ${name}?" if is_factor else suggest(name, settings.crowd.groups)
+        raise settings.error(at, f'there is no group "{name}". {guess}')
 
 
 def _check_timing(settings: TrialSettings, index: int) -> float:
@@ -116,6 +117,12 @@ def _check_subset(settings: TrialSettings, at: Location, perturbation: Perturbat
 
 def _check_analysis(settings: TrialSettings, analysis: AnalysisSettings, onset: float) -> None:
     duration = settings.procedure.duration
+    for key in ("heading_cutoff", "speed_cutoff"):
+        if getattr(analysis, key) > HIGHEST_CUTOFF:
+            raise settings.error(
+                ["analysis", key],
+                f"{key} is in hertz, and at most {HIGHEST_CUTOFF}. The papers use 0.6 to 1.",
+            )
     if analysis.drop_first + analysis.drop_last >= duration:
         raise settings.error(
             ["analysis", "drop_first"],

@@ -158,10 +158,12 @@ class RandomTime(Section):
         return max(low, self.mean - reach), min(high, self.mean + reach)
 
 
+def _fixed_time(value: Any) -> Any:
+    if ends := re.fullmatch(r"\[?([\d.]+) *(?:-|–|to|, ) *([\d.]+)\]?(?: *s)?", str(value)):
+        raise ValueError(f"expected one time. Did you mean {{from: {ends[1]}, to: {ends[2]}}}?")
+    return value if isinstance(value, dict) else {"from": value, "to": value}
+
+
 Time = Annotated[
-    RandomTime,
-    BeforeValidator(
-        lambda value: value if isinstance(value, dict) else {"from": value, "to": value},
-        json_schema_input_type=Seconds | RandomTime,
-    ),
+    RandomTime, BeforeValidator(_fixed_time, json_schema_input_type=Seconds | RandomTime)
 ]

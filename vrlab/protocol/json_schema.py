@@ -17,7 +17,16 @@ _WITH_UNIT = {"$ref": "#/definitions/NumberWithUnit"}
 
 def plain_schema() -> Schema:
     """What a protocol may hold once its expressions are worked out."""
-    return ProtocolFile.model_json_schema(ref_template="#/definitions/{model}")
+    schema = ProtocolFile.model_json_schema(ref_template="#/definitions/{model}")
+    # Pydantic writes out in place the sections whose validation is put off.
+    top = schema["properties"]
+    for holder, key in [*((top, key) for key in top), (top["perturbations"], "items")]:
+        if "properties" in (section := holder[key]):
+            schema["$defs"][section["title"]] = section
+            holder[key] = {"$ref": f"#/definitions/{section['title']}"}
+            section.pop("default", None)
+    schema["$defs"] = dict(sorted(schema["$defs"].items()))
+    return schema
 
 
 def format_schema() -> str:

@@ -77,3 +77,32 @@ def edge_angles(covered, fov):
     assert len(inside) and inside[0] > 0 and inside[-1] < len(covered) - 1, "not wholly in view"
     ends = np.array([inside[0], inside[-1] + 1]) / len(covered) * 2 - 1
     return np.arctan(ends * np.tan(np.radians(fov) / 2))
+
+
+def write_pole_protocol(folder, factors="turn: [-20, 20]"):
+    """Trials of 4 s with one green pole in the void: quick to walk, and quick to draw."""
+    path = folder / "one-pole.yaml"
+    path.write_text(
+        f"""
+version: 1
+factors:
+  {factors}
+repetitions: 1
+practice: 0
+instructions: Follow the pole.
+crowd:
+  speed: 0.9
+  start: {{shape: linear, over: 0.5}}
+  body: pole
+  pole: {{colour: green}}
+  groups:
+    leader: {{count: 1, arc: {{radius: 2}}}}
+perturbations:
+  - {{at: 1.5, heading: $turn}}
+display: {{ground: false, backdrop: void}}
+procedure: {{dwell: 1, wait: 1, duration: 4}}
+analysis: {{last: 1, model_lead: 0.5}}
+""",
+        encoding="utf-8",
+    )
+    return path

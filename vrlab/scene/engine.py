@@ -201,7 +201,7 @@ class Engine:
         self.close()
 
     def _open_window(self, size: tuple[int, int], title: str) -> GraphicsOutput:
-        pipe = next(_pipes(["pandagl"]), None)
+        pipe = next(_pipes(offscreen=False), None)
         if pipe is None:
             raise DeviceError(
                 "There is no display to open a window on, or no OpenGL library. Run this on the "
@@ -218,10 +218,7 @@ class Engine:
         return window
 
     def _open_offscreen(self) -> GraphicsOutput:
-        modules = ["pandagl"]
-        if sys.platform == "linux":
-            modules = ["pandagl", "p3headlessgl"] if os.environ.get("DISPLAY") else ["p3headlessgl"]
-        for pipe in _pipes(modules):
+        for pipe in _pipes(offscreen=True):
             buffer = self._open(pipe, WindowProperties(size=(8, 8)), GraphicsPipe.BF_refuse_window)
             if buffer is not None:
                 buffer.set_active(False)
@@ -247,7 +244,12 @@ class Engine:
         return output
 
 
-def _pipes(modules: list[str]) -> Iterator[GraphicsPipe]:
+def _pipes(*, offscreen: bool) -> Iterator[GraphicsPipe]:
+    linux = sys.platform == "linux"
+    # With no DISPLAY, Panda3D would try :0, which may be somebody else's screen.
+    modules = ["pandagl"] if not linux or os.environ.get("DISPLAY") else []
+    if linux and offscreen:
+        modules.append("p3headlessgl")
     for module in modules:
         pipe = GraphicsPipeSelection.get_global_ptr().make_module_pipe(module)
         if pipe is not None and pipe.is_valid():

@@ -1,0 +1,1 @@
+"""Watching recorded attempts, in a window or as video."""

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from vrlab.study.statistics.anova import anova_f, compute_anova
 from vrlab.study.statistics.bayes import jzs_bayes_factor
 from vrlab.study.statistics.checks import NotTestable
+from vrlab.study.statistics.likelihood import fit_mixed
 from vrlab.study.statistics.mixed import compute_mixed_model
 from vrlab.study.statistics.paired import compare_levels, holm
 
@@ -137,6 +138,23 @@ def test_likelihood_ratio_matches_a_model_written_as_a_formula():
     assert ours.loc["distance", "chi2"] == pytest.approx(2 * (full.llf - reduced.llf), abs=0.02)
     assert ours.loc["distance", "estimate"] == pytest.approx(full.params["d"], abs=1e-3)
     assert ours["df"].tolist() == [1, 2, 2]
+
+
+def test_a_mixed_model_is_fitted_when_participants_do_not_differ():
+    """The random variances are then zero, and the fit is that of least squares."""
+    from statsmodels.formula.api import ols
+
+    data = study().query("side == 'left' and row == 'near'")
+    for _, rows in data.groupby("participant"):
+        own = ols("y ~ distance", rows).fit()
+        data.loc[rows.index, "y"] = own.resid - 0.5 * rows["distance"]
+    plain = ols("y ~ distance", data).fit()
+    centred = data["distance"].to_numpy() - data["distance"].mean()
+    columns = np.column_stack([np.ones(len(data)), centred])
+    subjects = pd.factorize(data["participant"])[0]
+    ours = fit_mixed(data["y"].to_numpy(), fixed=columns, random=columns, subjects=subjects)
+    assert ours.converged
+    assert ours.deviance == pytest.approx(-2 * plain.llf, abs=1e-4)
 
 
 def test_too_few_participants_get_an_explanation():

@@ -6,7 +6,8 @@ from pathlib import Path
 from vrlab.report.figures.conditions import condition_figures
 from vrlab.report.figures.errors import ERROR_LABELS, error_figures
 from vrlab.report.figures.panels import Source, sources_of
-from vrlab.report.figures.series import path_figures, series_figures, time_label
+from vrlab.report.figures.paths import path_figures
+from vrlab.report.figures.series import series_figures, time_label
 from vrlab.report.figures.single_trials import single_trial_figures
 from vrlab.report.labels import axis_label, banner_for, observed_name
 from vrlab.report.page import Block, Folded, Page, Picture, Row, Section, Table, write_page
@@ -48,7 +49,7 @@ def write_analysis_report(analysis: Analysis, out: Path, pictures: Sequence[Pict
             if observed
             else []
         ),
-        Section("Single trials", trials),
+        Section("Single trials", [*trials[:1], *(Folded(t.caption, [t]) for t in trials[1:])]),
         methods_section(analysis, statistics),
         files_section(analysis.tables()),
     ]

@@ -23,7 +23,11 @@ def condition_figures(
     along = max(
         varying, key=lambda name: (_is_scale(rows[name]), rows[name].nunique()), default="condition"
     )
-    others = [name for name in varying if name != along]
+    others = sorted((name for name in varying if name != along), key=lambda n: rows[n].nunique())
+    order = pd.DataFrame(
+        {name: pd.factorize(rows[name], use_na_sentinel=False)[0] for name in others}
+    )
+    rows = rows.iloc[order.sort_values(others, kind="stable").index] if others else rows
     text = rows[along].map(level_text)
     if _is_scale(rows[along]):
         rows = rows.assign(_place=rows[along].astype(float))
@@ -40,7 +44,9 @@ def condition_figures(
     if sources[0].observed:
         caption += f" The band is the 95% interval of the mean of the {sources[0].label}."
     y = axis_label(outcome.label, outcome.unit)
-    return panel_figures(f"means-{outcome.column}", caption, panels, x=along, y=y, most_columns=4)
+    columns = 3 if others and rows[others[-1]].nunique() == 3 else 4
+    name = f"means-{outcome.column}"
+    return panel_figures(name, caption, panels, x=along, y=y, most_columns=columns, aspect=0.65)
 
 
 def _is_scale(levels: pd.Series) -> bool:

@@ -46,8 +46,8 @@ def panel_figures(
     *,
     x: str,
     y: str,
-    most_columns: int = 5,
-    aspect: float = 0.8,
+    most_columns: int = 6,
+    aspect: float = 0.95,
 ) -> list[Figure]:
     figures = []
     for page, first in enumerate(range(0, len(panels), _MOST_PANELS)):
@@ -75,15 +75,24 @@ def add_legend(canvas: Canvas) -> None:
         canvas.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
 
 
+def _wrapped(title: str, letters: int) -> str:
+    """Broken at commas where it can be, so that a factor stays beside its level."""
+    joined = ", ".join(
+        part.replace(" ", "\N{NO-BREAK SPACE}") if len(part) < letters else part
+        for part in title.split(", ")
+    )
+    return textwrap.fill(joined, letters, break_on_hyphens=False)
+
+
 def _draw_grid(
     canvas: Canvas, *, panels: Sequence[Panel], shape: tuple[int, int], x: str, y: str
 ) -> None:
     grid = list(canvas.subplots(*shape, sharex=True, sharey=True, squeeze=False).flat)
-    letters = int(12.5 * canvas.get_figwidth() / shape[1])
+    letters = int(12 * canvas.get_figwidth() / shape[1])
     grid[0].xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     grid[0].yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     for axes, panel in zip(grid, panels, strict=False):
-        axes.set_title(textwrap.fill(panel.title, letters), y=1, fontsize=9)
+        axes.set_title(_wrapped(panel.title, letters), y=1, fontsize=9)
         panel.draw(axes)
     for place in range(len(panels), len(grid)):
         grid[place].remove()

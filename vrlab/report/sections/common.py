@@ -1,5 +1,6 @@
 """Blocks that the reports of analyses, fits and plans share."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
@@ -9,11 +10,15 @@ from vrlab.report.page import Block, Files, Section, Text
 
 
 def caveat_blocks(caveats: Mapping[str, str]) -> list[Block]:
-    """Each caveat once, with the models that it applies to."""
+    """Each sentence once, with the models that it applies to."""
     models: dict[str, list[str]] = {}
     for model, caveat in caveats.items():
-        models.setdefault(caveat, []).append(model)
-    return [Text(f"{listed(names)}: {text}", "note") for text, names in models.items() if text]
+        for sentence in filter(None, re.split(r"(?<=\.) ", caveat)):
+            models.setdefault(sentence, []).append(model)
+    shared: dict[str, list[str]] = {}
+    for sentence, names in models.items():
+        shared.setdefault(listed(names), []).append(sentence)
+    return [Text(f"On {names}: {' '.join(text)}", "note") for names, text in shared.items()]
 
 
 def files_section(tables: Mapping[str, pd.DataFrame]) -> Section:

@@ -49,7 +49,7 @@ def quality_section(analysis: Analysis) -> Section:
         draw = partial(_draw_quality, quality=analysis.quality)
         blocks.append(Figure("quality", "Quality of every attempt.", draw, (WIDTH, 2.2)))
     if analysis.notes:
-        blocks += [Text("Assumed or repaired along the way:"), Bullets(analysis.notes)]
+        blocks += [Text("Notes from reading the data:"), Bullets(analysis.notes)]
     return Section("Data quality", blocks)
 
 

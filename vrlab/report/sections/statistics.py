@@ -1,5 +1,7 @@
 """The tables of tests."""
 
+from dataclasses import replace
+
 from vrlab.report.page import Block, Folded, Section, Table, Text
 from vrlab.study.results import Analysis
 from vrlab.study.statistics.summary import Statistics
@@ -37,6 +39,18 @@ def statistics_section(analysis: Analysis, statistics: Statistics) -> Section:
     if analysis.kind == "trajectories":
         caveat = "Walkers in one recording affect one another, so these tests overstate certainty."
         blocks.append(Text(caveat, "note"))
-    blocks += [table for table in shown if len(table.rows)]
-    blocks += [Folded(title, [table]) for title, table in folded.items() if len(table.rows)]
+    blocks += [_tidied(table) for table in shown if len(table.rows)]
+    blocks += [
+        Folded(title, [_tidied(table)]) for title, table in folded.items() if len(table.rows)
+    ]
     return Section("Statistics", blocks)
+
+
+def _tidied(table: Table) -> Table:
+    """What is tested goes in the caption, when every row tests the same thing."""
+    subject = table.rows.columns[0]
+    if table.rows[subject].nunique() > 1:
+        return table
+    headings = {name: text for name, text in table.headings.items() if name != subject}
+    caption = f"{table.caption} Tested: {table.rows[subject].iloc[0]}."
+    return replace(table, headings=headings, caption=caption)

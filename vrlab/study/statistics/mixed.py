@@ -1,8 +1,7 @@
 """Linear mixed-effects models, with a likelihood-ratio test of each term."""
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from scipy.special import chdtrc
 from vrlab.core.arrays import Array, IntArray
 from vrlab.study.statistics.checks import NotTestable, is_rounding_error, require_subjects
 from vrlab.study.statistics.coding import crossed, level_columns, subsets, term_name
+from vrlab.study.statistics.likelihood import fit_mixed
 
 FEWEST_FOR_RANDOM_EFFECTS = 5
 
@@ -73,30 +73,14 @@ def _predictor(levels: pd.Series) -> Array:
 def _test_term(
     values: Array, others: Array, tested: Array, random: Array, subjects: IntArray
 ) -> dict[str, object]:
-    # The optimiser does best when everything is of size one.
-    unit = values.std()
-    random = random / np.sqrt(np.mean(random**2, axis=0))
-    reduced = _fit(values / unit, others, random, subjects)
-    full = _fit(values / unit, np.hstack([others, tested]), random, subjects)
-    if full is None or reduced is None or full.llf < reduced.llf - 0.05:
+    fit = partial(fit_mixed, values - values.mean(), random=random, subjects=subjects)
+    try:
+        reduced, full = fit(fixed=others), fit(fixed=np.hstack([others, tested]))
+        converged = reduced.converged and full.converged
+    except np.linalg.LinAlgError:
+        converged = False
+    if not converged:
         return {"note": "not tested: the fit did not converge"}
-    chi2, df = max(2 * (full.llf - reduced.llf), 0.0), tested.shape[1]
-    estimate = full.fe_params[-1] * unit
+    chi2, df = max(reduced.deviance - full.deviance, 0.0), tested.shape[1]
+    estimate = full.fixed_effects[-1]
     return {"estimate": estimate, "chi2": chi2, "df": df, "p": chdtrc(df, chi2), "note": ""}
-
-
-def _fit(values: Array, fixed: Array, random: Array, subjects: IntArray) -> Any:
-    from statsmodels.regression.mixed_linear_model import MixedLM
-
-    model = MixedLM(values, fixed, groups=subjects, exog_re=random)
-    # Gradient methods can stall where a variance is zero; Powell's is slower but gets there.
-    for method in ("bfgs", "powell"):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            try:
-                result = model.fit(reml=False, method=[method])
-            except np.linalg.LinAlgError:
-                continue
-        if result.converged and np.isfinite(result.llf):
-            return result
-    return None

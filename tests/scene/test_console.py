@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.display import display, graphics_process, wait_until  # noqa: F401
-from tests.support.scenes import standing
+from tests.support.scenes import green, standing
 from vrlab.scene.overlay import theme
 from vrlab.scene.poses import looking
 from vrlab.session.view import Action, Command, Happening, Phase, Room, Status, View
@@ -159,6 +159,20 @@ def test_a_stop_turns_the_advice_red_at_once(screen):
 
 def test_most_frames_of_a_headset_do_not_draw_the_window(rig):
     assert 8 <= rig(Rig.redraws_in_a_second) <= 12
+
+
+def test_the_eyes_are_drawn_while_the_window_is_put_away_or_resized(rig, screen, display):  # noqa: F811
+    window = display.focus_window()
+    display.xdotool("windowunmap", "--sync", window)
+    screen(replace(VIEW, crowd=None))
+    assert not green(rig(Rig.eye_and_its_place)[0]).any()
+    screen()
+    assert green(rig(Rig.eye_and_its_place)[0]).any()
+    display.xdotool("windowmap", "--sync", window, "windowsize", "--sync", window, 800, 600)
+    display.focus_window()
+    small = screen()
+    rows, columns = np.nonzero(painted(small, theme.CARD))
+    assert (np.ptp(columns), np.ptp(rows)) == pytest.approx((787, 560), abs=8)
 
 
 def test_closing_the_window_keeps_a_half_typed_note_and_the_graphics(rig, display):  # noqa: F811

@@ -68,7 +68,7 @@ def standing(places, scale=1.0):
 
 
 def green(picture):
-    return picture[..., 1] > 1.25 * picture[..., 0].astype(float) + 8
+    return picture[..., 1] > 1.25 * picture[..., ::2].max(axis=-1) + 8
 
 
 def edge_angles(covered, fov):

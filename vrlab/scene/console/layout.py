@@ -155,7 +155,8 @@ def readings(layout: Layout, view: View, status: Status, *, rate: float | None) 
         items.append(Text(layout.health.x + PAD + _SIDE / 2, header.y + 44, left, 18, bold=True))
     for index, (value, tint) in enumerate(health):
         x, y = layout.health_tile(index)
-        items.append(Text(x, y + 22, value, 18, tint, bold=True, width=_SIDE / 2 - PAD - 4))
+        size = 18 if len(value) <= 12 else 13
+        items.append(Text(x, y + 22, value, size, tint, bold=True, width=_SIDE / 2 - PAD - 4))
     return items
 
 

@@ -58,6 +58,7 @@ class Player:
             self._stage.arrange()
         state = f"{_RATES[self._rate]:g}×" if self.playing else "paused"
         self._stage.show(self.time, above=self._above, state=state)
+        self._screen.window.set_active(True)  # also if it was minimised while a clip loaded
         self._engine.render()
         self.finished |= self._engine.close_requested
         time.sleep(max((_FRAME if self.playing else 3 * _FRAME) - (time.perf_counter() - now), 0))

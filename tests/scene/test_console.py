@@ -171,8 +171,8 @@ def test_the_eyes_are_drawn_while_the_window_is_put_away_or_resized(rig, screen,
     display.xdotool("windowmap", "--sync", window, "windowsize", "--sync", window, 800, 600)
     display.focus_window()
     small = screen()
-    rows, columns = np.nonzero(painted(small, theme.CARD))
-    assert (np.ptp(columns), np.ptp(rows)) == pytest.approx((787, 560), abs=8)
+    rows, columns = np.nonzero(painted(small, theme.CARD) | painted(small, theme.ALARM))
+    assert (np.ptp(columns), np.ptp(rows)) == pytest.approx((787, 587), abs=2)
 
 
 def test_closing_the_window_keeps_a_half_typed_note_and_the_graphics(rig, display):  # noqa: F811

@@ -189,7 +189,7 @@ def dialog(canvas: Canvas, stage: Rect, keys: Keys) -> list[Item]:
     field = Rect(rect.x + PAD, rect.y + 32, rect.width - 2 * PAD, 32)
     items = card(rect, title)
     if prompt.kind == "quit":
-        line = "All is saved. The same command resumes the session."
+        line = "Finished trials are saved. The same command resumes."
         items.append(Text(field.x, field.y + 21, line, width=field.width))
     else:
         line = prompt.text[-120:] + "▏"

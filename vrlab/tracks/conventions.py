@@ -93,16 +93,19 @@ def settle_unit(
 ) -> tuple[Samples, float]:
     """Positions in metres, and a brisk speed. Metres are assumed only where they fit people."""
     unit = options.unit or source.unit
-    raw_speed = samples.brisk_speed(rate)
+    raw_speed = samples.where(np.append(True, samples.time[1:] != samples.time[:-1])).brisk_speed(
+        rate
+    )
     speed = raw_speed * METRES_PER_UNIT[unit or "m"]
     speeds = ", ".join(f"{raw_speed * m:.3g} m/s in {name}" for name, m in METRES_PER_UNIT.items())
     if unit is None:
         heights = samples.position[samples.probe_rows(0), 2:]
         giants = heights.size and heights.min() > 50 and heights.max() < 2500
         if speed > RUNNING_SPEED or giants:
+            high = f", with z near {np.median(heights):.4g}" if giants else ""
             raise InputError(
-                f"does not name its unit, and metres do not fit: people would move at {speeds}. "
-                f"Say which is right: {_units(options)}."
+                f"does not name its unit, and metres do not fit: people would move at {speeds}"
+                f"{high}. Say which is right: {_units(options)}."
             )
         source.notes.append(
             f"No unit is named. Metres were assumed, which gives speeds of about {speed:.2g} m/s; "
@@ -175,6 +178,11 @@ def _find_up(samples: Samples, source: Source, options: ReadOptions) -> str:
         raise InputError(f"{doubt}, so it may not be up. Give {options.flag('up')} x, y or z.")
     if far:
         source.notes.append(f"{doubt}, yet was taken as up. Else give {options.flag('up')}.")
+    elif source.up is None and high and "z" not in high:
+        source.notes.append(
+            f"z was taken as up, though {high[0]} looks more like a height. Else give "
+            f"{options.flag('up')}."
+        )
     return usual
 
 

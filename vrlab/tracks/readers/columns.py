@@ -1,6 +1,7 @@
 """What the names of a table's columns mean."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -68,7 +69,7 @@ def time_unit(word: str) -> str | None:
 
 def split_unit(name: str) -> tuple[str, str]:
     """`x (mm)`, `x/mm` or `x_mm` as the bare name and the unit. Only whole words count."""
-    name = name[:200].strip("#% \xa0\ufeff")
+    name = unicodedata.normalize("NFKC", name[:200]).strip("#% \ufeff")
     for pattern in (_BRACKETS, _SUFFIX):
         if (found := pattern.search(name)) and found.start():
             word = found[1].casefold()

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?",
     re.ASCII,
 )
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "_": ","})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _MISSING = {"", "nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "nil", "-", "--"}
 _MISSING |= {".", "?", "inf", "-inf", "infinity", "-infinity", "missing", "lost", "<na>"}
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -42,18 +43,27 @@ class Dialect:
         """NaN for a way of writing "missing"; None for any other text."""
         if _NUMBER.fullmatch(cell) and "," not in cell and self.decimal == ".":
             return float(cell)
-        cell = cell.translate(_TYPOGRAPHY).strip().lstrip("'").lower()
+        cell = (
+            unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().lstrip("'").lower()
+        )
         if cell in _MISSING:
             return math.nan
         if (grouped := _GROUPED.fullmatch(cell)) and (
             grouped["group"] != self.decimal or not _NUMBER.fullmatch(cell)
         ):
             cell = cell.replace(grouped["group"], "")
+        cell = cell.replace("_", ",")  # UXF writes a decimal comma so
         return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else _TRUTH.get(cell)
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.replace("−", "-")) is not None
+
+
+def is_mostly_numbers(cells: Sequence[str]) -> bool:
+    """Whether a row is one of samples, even if a cell of it is spoilt."""
+    filled = [cell for cell in cells[:200] if cell]
+    return len(filled) > 2 and sum(map(is_number, filled)) >= 0.75 * len(filled)
 
 
 def lines_of(text: bytes, start: int = 0) -> Iterator[tuple[str, int, int]]:

@@ -19,12 +19,14 @@ from vrlab.tracks.readers.tables import read_sheet
 _POSITION_WORDS = {"pos", "position", "positions", "xy", "xyz", "traj", "trajectory", "head"}
 _POSITION_WORDS |= {"trajectories", "coords", "coordinates", "path", "location"}
 _FACTS = {
-    "rate": ("rate", "framerate", "fps", "fs", "hz", "freq", "frequency", "samplerate", "srate"),
+    "rate": (
+        *("rate", "framerate", "fps", "fs", "hz", "freq", "frequency", "srate", "samplerate"),
+        *("samplingrate", "samplingfrequency"),
+    ),
     "unit": ("unit", "units", "lengthunit"),
     "up": ("up",),
     "time": ("time", "t", "times", "timestamps"),
 }
-_FACTS["rate"] += ("samplingrate", "samplingfrequency")
 
 Fields = dict[str, Any]
 
@@ -60,16 +62,18 @@ def _search(value: Any, name: str, outer: Fields, options: ReadOptions) -> Itera
                     )
             yield from found
     elif isinstance(value, dict):
-        folded = {"".join(words_of(key)): item for key, item in value.items()}
-        facts = outer | {
-            fact: folded[key] for fact, keys in _FACTS.items() for key in keys if key in folded
-        }
+        facts = outer | _facts_of(value)
         source = _read_qualisys(value) or _read_fields(value, name, facts, options)
         if source is None:
             for key, item in value.items():
                 yield from _search(item, key, facts, options)
         else:
             yield _with_facts(source, facts)
+
+
+def _facts_of(fields: Fields) -> Fields:
+    folded = {"".join(words_of(key)): item for key, item in fields.items()}
+    return {fact: folded[key] for fact, keys in _FACTS.items() for key in keys if key in folded}
 
 
 def _with_facts(source: Source, facts: Fields) -> Source:
@@ -130,9 +134,10 @@ def _read_fields(fields: Fields, name: str, facts: Fields, options: ReadOptions)
     clock = next((c for c in (*clocks, facts.get("time")) if isinstance(c, np.ndarray)), None)
     length = None if clock is None or clock.size < 2 else clock.size
 
+    notes: list[str] = []
     columns: dict[str, Array | list[str]] = {}
     for key, values in arrays.items():
-        columns |= _split_into_columns(key, values, length)
+        columns |= _split_into_columns(key, values, length, notes)
     if not columns:
         return None
     points = recognise_columns(list(columns)).points
@@ -151,6 +156,7 @@ def _read_fields(fields: Fields, name: str, facts: Fields, options: ReadOptions)
         kept = {role: given for role, given in options.columns.items() if role != "id"}
         options = replace(options, columns=kept)
     source = read_sheet(ArraySheet(list(columns.values())), list(columns), options)
+    source.notes += notes
     if label not in columns:
         count = len(source.names)
         if count == 1 and (identity is not None or name):
@@ -160,7 +166,9 @@ def _read_fields(fields: Fields, name: str, facts: Fields, options: ReadOptions)
     return source
 
 
-def _split_into_columns(key: str, values: Array, length: int | None) -> dict[str, Array]:
+def _split_into_columns(
+    key: str, values: Array, length: int | None, notes: list[str]
+) -> dict[str, Array]:
     """Time runs along the axis as long as the clock or, without one, along the longest."""
     values = np.squeeze(values)
     if values.ndim == 1:
@@ -173,8 +181,8 @@ def _split_into_columns(key: str, values: Array, length: int | None) -> dict[str
         if not {"x", "y", "z"} & set(words_of(bare)):
             return {}
         return {f"{bare} {place}{unit}": row for place, row in enumerate(values, start=1)}
-    if values.ndim == 3 and values.shape[1] not in (2, 3):
-        values = values.swapaxes(0, 1)
+    if values.ndim == 3 and _is_position(key):
+        values = _walkers_first(key, values, notes)
     if values.ndim > 3 or values.shape[-2] not in (2, 3) or not _is_position(key):
         return {}
     if values.ndim == 2:
@@ -188,6 +196,22 @@ def _split_into_columns(key: str, values: Array, length: int | None) -> dict[str
     }
 
 
+def _walkers_first(key: str, values: Array, notes: list[str]) -> Array:
+    """(walker, axis, time). Where sizes do not tell, a third row that stays level is a height."""
+    swapped = values.swapaxes(0, 1)
+    if values.shape[0] not in (2, 3) or values.shape[1] not in (2, 3):
+        return values if values.shape[1] in (2, 3) else swapped
+    for order in (values, swapped):
+        travel = np.fmax.reduce(order, axis=2) - np.fmin.reduce(order, axis=2)
+        if order.shape[1] == 3 and (travel[:, 2] < 0.1 * travel.max(axis=1)).all():
+            return order
+    notes.append(
+        f'In "{key}", the earlier of its two short dimensions was taken to count the walkers and '
+        "the later their coordinates. If that is wrong, permute it."
+    )
+    return values
+
+
 def _read_bare_matrix(variables: Fields, options: ReadOptions) -> list[Source]:
     """A lone matrix is read as a table without a header."""
     matrices = [v for v in variables.values() if isinstance(v, np.ndarray) and min(v.shape) > 1]
@@ -197,9 +221,7 @@ def _read_bare_matrix(variables: Fields, options: ReadOptions) -> list[Source]:
     if not options.columns and guess_layout(rows[:ROWS_JUDGED]) is None:
         return []
     source = read_sheet(ArraySheet(list(rows.T)), [""] * rows.shape[1], options)
-    folded = {"".join(words_of(key)): item for key, item in variables.items()}
-    facts = {fact: folded[key] for fact, keys in _FACTS.items() for key in keys if key in folded}
-    return [_with_facts(source, facts)]
+    return [_with_facts(source, _facts_of(variables))]
 
 
 def _join(sources: list[Source]) -> Source:

@@ -13,12 +13,13 @@ from vrlab.tracks.readers.sheet import TextSheet
 from vrlab.tracks.readers.source import Source, some_of
 
 SIGNATURE = re.compile(rb'^[ "]*Format Version\W+\d', re.IGNORECASE | re.MULTILINE)
+_TYPES = {"rigid body", "marker", "bone", "rigid body marker", "bone marker"}
 
 
 def read_motive(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     found = SIGNATURE.search(text)
     rows: list[list[str]] = []
-    for line, _, end in islice(lines_of(text, found.start() if found else 0), 12):
+    for line, _, end in islice(lines_of(text, found.start() if found else 0), 20):
         rows.append(dialect.split(line))
         if rows[-1][0].lower() == "frame" and len(rows) >= 5:
             sheet = TextSheet(text, dialect, start=end, width=len(rows[-1]))
@@ -30,8 +31,11 @@ def read_motive(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
         )
     facts = {key.lower(): value for key, value in zip(rows[0][::2], rows[0][1::2], strict=False)}
     # The rows between the names and the quantities (ID, Parent) vary with the version.
+    typed = next(
+        (at for at in range(1, len(rows) - 3) if _TYPES.intersection(map(str.lower, rows[at]))), 1
+    )
     types, names, quantities, axes = (
-        row + [""] * sheet.width for row in (rows[1], rows[2], rows[-2], rows[-1])
+        row + [""] * sheet.width for row in (rows[typed], rows[typed + 1], rows[-2], rows[-1])
     )
     firsts = [
         column

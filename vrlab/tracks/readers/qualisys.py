@@ -1,18 +1,20 @@
 """Qualisys Track Manager's TSV exports of markers (3D) and rigid bodies (6D)."""
 
 import re
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
 from vrlab.core.errors import InputError
 from vrlab.tracks.options import ReadOptions
-from vrlab.tracks.readers.dialect import Dialect, is_number, lines_of
+from vrlab.tracks.readers.dialect import Dialect, is_mostly_numbers, lines_of
 from vrlab.tracks.readers.sheet import TextSheet
 from vrlab.tracks.readers.source import Source, counted
 
 SIGNATURE = re.compile(rb'^[ "]*NO_OF_(?:FRAMES|MARKERS|BODIES)\b', re.IGNORECASE | re.MULTILINE)
+_KEYWORD = re.compile(r"EVENT|[A-Z]+(_[A-Z]+)+", re.IGNORECASE)
 _MOST_HEADER_LINES = 100_000  # every event has one
+_MARKER_TYPES = ("measured", "gap", "virtual", "edited", "mixed", "missing")
 _CELLS_OF_A_BODY = 16  # position, three angles, residual and a rotation matrix
 
 
@@ -62,10 +64,11 @@ def _read_header(text: bytes, dialect: Dialect) -> tuple[dict[str, list[str]], l
     for line, start, _ in islice(lines_of(text), _MOST_HEADER_LINES):
         key, *values = cells = dialect.split(line)
         if "NO_OF_FRAMES" in header or "FREQUENCY" in header:
-            if is_number(key) or dialect.number(key) is not None:
-                filled = [cell for cell in cells if cell]
-                if dialect.number(filled[0]) is not None:
-                    return header, headings, start
+            first = next(filter(None, cells), "")
+            if not _KEYWORD.fullmatch(first) and (
+                dialect.number(first) is not None or is_mostly_numbers(cells)
+            ):
+                return header, headings, start
             if key.lower() == "frame" or re.search(r"(^|[ _])x$", key, re.IGNORECASE):
                 headings = [cell.lower() for cell in cells]
         header[key.upper()] = [value for value in values if value]
@@ -77,14 +80,13 @@ def _count_off_columns(rows: list[list[str]], count: int, bodies: bool) -> list[
     width = max(map(len, rows))
     filled = max(max((c + 1 for c, cell in enumerate(row) if cell), default=0) for row in rows)
     # A marker may carry its type in a fourth cell; bodies may have an empty cell between them.
-    for own, spacer in (
-        ((_CELLS_OF_A_BODY, 1), (_CELLS_OF_A_BODY, 0)) if bodies else ((3, 0), (4, 0))
-    ):
-        for cells in (filled, width, width - 1):
-            leading = cells - (count * (own + spacer) - spacer)
-            counts_up = all(row[0].isdigit() for row in rows)
-            if leading == 0 or (leading in (2, 3) and counts_up):
-                return [leading + point * (own + spacer) for point in range(count)]
+    typed = any(cell.lower().startswith(_MARKER_TYPES) for row in rows for cell in row)
+    shapes = [(_CELLS_OF_A_BODY, 1), (_CELLS_OF_A_BODY, 0)] if bodies else [(3 + typed, 0)]
+    counts_up = all(row[0].isdigit() for row in rows)
+    for cells, (own, spacer) in product((filled, width, width - 1), shapes):
+        leading = cells - (count * (own + spacer) - spacer)
+        if leading == 0 or (leading in (2, 3) and counts_up):
+            return [leading + point * (own + spacer) for point in range(count)]
     raise InputError(
         f"its {filled} columns do not fit the {count} names in its header. Export it again "
         'with "Write column header" ticked.'

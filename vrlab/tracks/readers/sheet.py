@@ -16,6 +16,8 @@ from vrlab.tracks.readers.source import counted
 MOST_COLUMNS = 100_000
 MOST_CELLS = 250_000_000
 _TOLERATED_DAMAGE = 0.1  # beyond this share of the rows, the layout has been misunderstood
+_WIDEST_PEEK = 40
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 
 
@@ -70,9 +72,17 @@ class TextSheet:
         if count > 1 and self._last_row_is_cut(finished):
             self.notes.append(f"Line {self.line(-1)}, the last, is cut short and was left out.")
             self._keep(slice(-1))
+        while len(self) > 1 and self._last_row_is_a_summary():
+            self.notes.append(f"Line {self.line(-1)} is a summary, and was left out.")
+            self._keep(slice(-1))
         self._drop_damaged_rows(ragged)
         if not len(self):
             raise InputError("has a header but no samples. Export the recording again.")
+        if (most := self._rows[:, 2].max()) < width and not ragged:
+            self.notes.append(
+                f"The header has {width} columns but no row has more than {most}; the last were "
+                "taken as empty. Check that none is missing in between."
+            )
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -85,7 +95,13 @@ class TextSheet:
         return self._dialect.split(line)
 
     def peek(self, rows: int) -> Array:
-        return np.where(self._kinds[:rows] == NUMBER, self._values[:rows], np.nan)
+        values = np.where(self._kinds[:rows] == NUMBER, self._values[:rows], np.nan)
+        for row in np.flatnonzero((self._kinds[:rows] == TEXT).any(axis=1)):
+            for column, cell in enumerate(self.cells(row)[: min(self.width, _WIDEST_PEEK)]):
+                if self._kinds[row, column] == TEXT:
+                    value = self._dialect.number(cell)
+                    values[row, column] = math.nan if value is None else value
+        return values
 
     def numbers(self, column: int) -> Array:
         kinds, values = self._kinds[:, column], self._values[:, column]
@@ -175,6 +191,10 @@ class TextSheet:
         )
         return len(earlier) > 4 and len(set(earlier)) == 1 and last < earlier[0]
 
+    def _last_row_is_a_summary(self) -> bool:
+        label = self._cell(-1, 0)
+        return label.casefold().strip(": ") in _SUMMARIES and label != self._cell(-2, 0)
+
     def _drop_damaged_rows(self, ragged: bool) -> None:
         filled = self._rows[:, 3]
         damaged = filled > self.width
@@ -191,8 +211,8 @@ class TextSheet:
         first = int(damaged.argmax())
         if damaged.sum() > max(3, _TOLERATED_DAMAGE * len(self)) or damaged.all():
             raise InputError(
-                f"this row has {counted(int(filled[first]), 'cell')} where {self.width} numbers "
-                "and labels were expected. If commas mark both decimals and columns, save the "
+                f"this row has {counted(int(filled[first]), 'cell')} in place of {self.width}. "
+                "If commas mark both decimals and columns, save the "
                 "file with semicolons or decimal points; else give every row the same columns.",
                 line=self.line(first),
             )

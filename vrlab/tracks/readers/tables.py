@@ -19,7 +19,7 @@ from vrlab.tracks.readers.columns import (
     time_unit,
     words_of,
 )
-from vrlab.tracks.readers.dialect import Dialect, is_number, lines_of
+from vrlab.tracks.readers.dialect import Dialect, is_mostly_numbers, is_number, lines_of
 from vrlab.tracks.readers.headerless import ROWS_JUDGED, describe_layout, guess_layout
 from vrlab.tracks.readers.sheet import Sheet, TextSheet
 from vrlab.tracks.readers.source import Source, counted, distinct_names, some_of
@@ -42,6 +42,8 @@ _OWN_KINEMATICS = ["id", "time", "x", "y", "speed", "heading"]
 def read_table(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     above, start, width = _find_first_row(text, dialect, options)
     names, units, commented = _find_header(above, dialect, width, options)
+    while len(names) > width and not names[-1]:
+        names.pop()
     width = max(width, len(names)) if commented or not names else len(names)
     sheet = TextSheet(text, dialect, start=start, width=width)
     source = read_sheet(sheet, names + [""] * (width - len(names)), options, above=above)
@@ -109,7 +111,7 @@ def _find_first_row(
 def _starts_samples(cells: list[str], following: list[list[str]]) -> bool:
     """A title may hold numbers too, but it is unlike the rows after it."""
     pattern = [is_number(cell) for cell in cells[:2]]
-    if len(cells) > 2 and all(map(is_number, cells)):
+    if is_mostly_numbers(cells):
         return True
     alike = sum([is_number(cell) for cell in row[:2]] == pattern for row in following[:3])
     return alike >= min(len(following), 2) and (

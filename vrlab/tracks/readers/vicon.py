@@ -24,24 +24,27 @@ _POSITIONS = [
 
 def read_vicon(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     section = next(filter(None, (title.search(text) for title in _POSITIONS)), None)
-    lines = list(islice(lines_of(text, section.start()), 5)) if section else []
-    if section is None or len(lines) < 5:
+    lines = list(islice(lines_of(text, section.start()), 12)) if section else []
+    rows = [dialect.split(line) for line, _, _ in lines]
+    at = next((at for at in range(3, len(rows) - 1) if rows[at][0].lower() == "frame"), None)
+    if section is None or at is None:
         raise InputError(
             "this Vicon export has no positions. Export it again with Trajectories ticked."
         )
-    _, rate, names, axes, units = (dialect.split(line) for line, _, _ in lines)
-    start = lines[4][2] if not units[0] else lines[4][1]
+    rate, names, axes, units = rows[1], *rows[at - 1 : at + 2]
+    start = lines[at + 1][1 if units[0] else 2]
     following = SIGNATURE.search(text, start)
     end = following.start() if following else None
-    sheet = TextSheet(text, dialect, start=start, end=end, width=len(axes))
+    width = max(column for column, axis in enumerate(axes, start=1) if axis)
+    sheet = TextSheet(text, dialect, start=start, end=end, width=width)
 
     labelled, name = {}, ""
     for column in range(len(axes) - 2):
         name = names[column] if column < len(names) and names[column] else name
         if "".join(axes[column : column + 3]).lower() in ("xyz", "txtytz"):
             labelled[column] = name.removeprefix("Global Angle ")
-    if not labelled:
-        raise InputError("this Vicon export has no X, Y and Z columns. Export it again.")
+    if not labelled or len(labelled) < sum(axis.lower() in ("x", "tx") for axis in axes):
+        raise InputError("this Vicon export lacks some X, Y and Z columns. Export it again.")
     points = np.array([[sheet.numbers(first + axis) for axis in range(3)] for first in labelled])
     source = Source.from_wide(
         "Vicon", list(labelled.values()), sheet.numbers(0) - 1, points.transpose(0, 2, 1)

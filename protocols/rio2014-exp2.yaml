@@ -42,7 +42,7 @@ display:
 procedure:
   start_by: button
   wait: 1
-  sounds: {appear: beep, begin: none}  # A beep stands in for the paper's "boing".
+  sounds: {appear: boing, begin: none}
   duration: 10  # Our choice: at least 2.5 s after the manipulation, and at most 9 m.
   start_pole: {width: 0.6, height: 1.6, colour: blue}
   orienting_pole: {distance: 3, shown: false}  # The red target is the pole to face.

@@ -17,7 +17,7 @@ instructions: >
   Walk to the green pole and face the red one. When you hear "Begin", walk with the group.
 
 crowd:
-  speed: 0.8                          # Slow, to make a short walk last.
+  speed: 0.7                          # Slow, to make a short walk last.
   start: {shape: sigmoid, over: 1.5}  # From standing to that speed.
   jitter: {shape: gaussian, distance: 0.1, angle: 5}  # Each trial has a layout of its own.
   groups:  # Neighbours may stand beyond your walls: only the participant needs floor.
@@ -31,7 +31,7 @@ perturbations:
     ramp: {shape: sigmoid, over: 0.5}
 
 procedure:
-  duration: 5.5  # From "Begin" to "End". With a larger room, make this longer first.
+  duration: 5.2  # From "Begin" to "End". With a larger room, make this longer first.
   orienting_pole: {distance: 5}
 
 # What `vrlab analyze` does with the recordings.

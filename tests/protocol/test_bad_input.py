@@ -91,7 +91,8 @@ def test_an_absurd_design_is_refused_before_anything_heavy_is_loaded(tmp_path):
     )
     program = (
         "import atexit, sys; from vrlab.cli.main import main; "
-        "atexit.register(lambda: print({'scipy', 'numba', 'pandas', 'shapely'} & set(sys.modules))); "
+        "heavy = {'scipy', 'numba', 'pandas', 'shapely'}; "
+        "atexit.register(lambda: print(heavy & set(sys.modules))); "
         "main(sys.argv[1:])"
     )
     done = subprocess.run(

@@ -74,3 +74,12 @@ def test_an_editor_marks_a_slip(editor, old, new):
 @pytest.mark.parametrize("text", [text for text in EXAMPLES if "recorded" not in text])
 def test_the_manuals_examples_build(tmp_path, text):
     assert all(stimulus.scenery.bodies for stimulus in stimuli_of(tmp_path, text))
+
+
+def test_the_page_of_bundled_protocols_has_their_trials_and_factors():
+    page = (ROOT / "docs" / "bundled-protocols.md").read_text(encoding="utf-8")
+    for name in bundled_protocols():
+        protocol = load_protocol(name)
+        factors = ", ".join(f"`{factor}`" for factor in protocol.factors)
+        assert f"| `{name}` | {protocol.trial_count} | {factors} |" in page
+        assert protocol.notes == ()

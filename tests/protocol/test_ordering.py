@@ -22,7 +22,7 @@ def walked(protocol, participant, **options):
 def test_everyone_walks_the_same_trials_in_an_order_of_their_own():
     protocol = load_protocol("dachner2022-exp2")
     first, again, second = (walked(protocol, name) for name in ("P01", "P01", "P02"))
-    assert first == again == pickle.loads(pickle.dumps(first))
+    assert first == again == pickle.loads(pickle.dumps(first))  # noqa: S301
     assert [t.key for t in first] != [t.key for t in second]
     assert {t.key: t.seed for t in first} == {t.key: t.seed for t in second}
     assert len({t.seed for t in first}) == 81

@@ -75,7 +75,7 @@ def test_temporary_and_successive_changes_add_up(tmp_path):
     )
     speed = stimulus.motion(np.array([1.9, 2.25, 3.5, 4.5, 5.5, 7.0])).speed
     picked = np.array([body.perturbed for body in stimulus.scenery.bodies])
-    assert speed[:, picked].T == pytest.approx(np.tile([1, 1.1, 1.4, 1.3, 1.1, 0.9], (3, 1)))
+    assert pytest.approx(np.tile([1, 1.1, 1.4, 1.3, 1.1, 0.9], (3, 1))) == speed[:, picked].T
     assert speed[:, ~picked] == pytest.approx(1)
     facts = stimulus.facts
     assert (facts.onsets, facts.offset, facts.perturbs) == ((2, 4), 5, "speed")

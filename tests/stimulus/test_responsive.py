@@ -82,3 +82,16 @@ def test_a_speed_matching_follower_obeys_the_closed_form(tmp_path):
     time = np.arange(4.5, 9, 0.5)
     speed = stimulus.motion(time).speed[:, 1]
     assert speed == pytest.approx(1.3 - 0.3 * np.exp(-1.5 * (time - 4)), abs=0.006)
+
+
+def test_check_finds_a_model_that_diverges(vrlab, tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        "crowd:\n  groups:\n    leader: {positions: [[0, 3]]}\n    follower:\n"
+        "      positions: [[0, 2]]\n"
+        "      model: {name: speed-matching, parameters: {c: 1.0e+12}}\n"
+        "perturbations: [{at: 4, speed: 0.3}]"
+    )
+    outcome = vrlab("check", tmp_path / "study.yaml")
+    assert outcome.code == 2
+    assert "line 6" in outcome.err
+    assert "diverged" in outcome.err

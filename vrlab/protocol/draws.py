@@ -44,7 +44,7 @@ class Draws:
         return np.argsort(self.uniform(count), kind="stable")
 
     def shuffled(self, items: Sequence[Item]) -> list[Item]:
-        return [items[index] for index in self.permutation(len(items))]
+        return [items[index] for index in self.permutation(len(items)).tolist()]
 
     def dealt(self, items: Sequence[Item], count: int) -> list[Item]:
         """`count` of the items, none twice until all have come."""

@@ -28,7 +28,7 @@ from vrlab.protocol.fields import (
     shorthand,
 )
 
-BUILT_IN_SOUNDS = ("begin", "end", "beep")
+BUILT_IN_SOUNDS = ("begin", "end", "beep", "boing")
 SILENCE = "none"
 
 Kind = Literal["heading", "speed", "both", "none"]
@@ -126,7 +126,7 @@ class OrientingPole(StartPole):
 
 class Sounds(Section):
     """Each is a WAV or Ogg file beside the protocol, `none`, or one of the built-in `begin`,
-    `end` and `beep`."""
+    `end`, `beep` and `boing`."""
 
     appear: str = Field(default=SILENCE, description="As the crowd appears.")
     begin: str = Field(default="begin", description="As it sets off.")

@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
-from vrlab.avatars.catalogue import Avatar, load_catalogue
+from vrlab.avatars.catalogue import Avatar, load_catalogue, read_index
 from vrlab.core.arrays import Array
 from vrlab.core.bundled import bundled_folder
 from vrlab.core.errors import suggest
@@ -24,12 +25,14 @@ def cast_avatars(trial: Trial, owners: Sequence[str], places: Array) -> list[Ava
     others are left. `places` are those of the first bodies; broad people are kept apart there.
     """
     crowd = trial.settings.crowd
+    of_poles = {name for name, group in crowd.groups.items() if crowd.pole_of(group)}
     members: dict[str, list[int]] = {}
     for index, name in enumerate(owners):
-        if crowd.pole_of(crowd.groups[name]) is None:
+        if name not in of_poles:
             members.setdefault(name, []).append(index)
     casts = {name: crowd.groups[name].avatars or crowd.avatars for name in members}
-    pools = {cast: avatar_pool(trial.settings, name) for name, cast in casts.items()}
+    users = {cast: name for name, cast in casts.items()}
+    pools = {cast: _pool(trial.settings, name) for cast, name in users.items()}
     apart = np.linalg.norm(places[:, None] - places, axis=-1)
     first, second = np.nonzero(np.triu(apart < 1.0, 1))
     draws = Draws(trial.seed, "avatars", trial.participant)
@@ -50,15 +53,14 @@ def cast_avatars(trial: Trial, owners: Sequence[str], places: Array) -> list[Ava
     return best[1]
 
 
-def avatar_pool(settings: TrialSettings, group: str) -> list[Avatar]:
+def _pool(settings: TrialSettings, group: str) -> list[Avatar]:
     own = settings.crowd.groups[group].avatars
     cast: Cast = own or settings.crowd.avatars
     at = ["crowd", "groups", group, "avatars"] if own else ["crowd", "avatars"]
     catalogue = load_catalogue()
     if cast.names is None:
         # Adding a character to the lab's catalogue must not change a running study.
-        folder = str(bundled_folder("avatars"))
-        pool = [avatar for avatar in catalogue.values() if str(avatar.path).startswith(folder)]
+        pool = [catalogue[name] for name in _bundled_names()]
     else:
         for name in cast.names:
             if name not in catalogue:
@@ -72,6 +74,11 @@ def avatar_pool(settings: TrialSettings, group: str) -> list[Avatar]:
     if not narrow:
         raise settings.error(at, 'no avatar is left to show. Name some, or raise "widest".')
     return sorted(narrow, key=lambda avatar: avatar.name)
+
+
+@cache
+def _bundled_names() -> tuple[str, ...]:
+    return tuple(read_index(bundled_folder("avatars")))
 
 
 def _deck(pool: list[Avatar], used: set[str], draws: Draws) -> Iterator[Avatar]:

@@ -34,7 +34,8 @@ def rehearse(trials: Sequence[Trial]) -> Iterator[tuple[Trial, CrowdStimulus]]:
                     _check_sound(trial, cue, sound)
                     heard.add(sound)
             if stimulus.live:
-                _play_through(trial, stimulus)
+                wait, duration = stimulus.procedure.wait, stimulus.procedure.duration
+                stimulus.motion(np.arange(-wait, duration, 1 / _REHEARSAL_RATE))
             yield trial, stimulus
             advance(1)
 
@@ -65,18 +66,3 @@ def _is_playable_wav(content: bytes) -> bool:
         playable |= name == b"fmt " and first in _PLAYABLE_WAV
         place += 8 + size + size % 2
     return False
-
-
-def _play_through(trial: Trial, stimulus: CrowdStimulus) -> None:
-    procedure = stimulus.procedure
-    motion = stimulus.motion(np.arange(-procedure.wait, procedure.duration, 1 / _REHEARSAL_RATE))
-    # A model that diverges leaves its bodies stuck where they last were, at speed.
-    stuck = (motion.position[-1] == motion.position[-2]).all(axis=1) & (motion.speed[-1] > 0.01)
-    for body in np.flatnonzero(stuck):
-        name = stimulus.scenery.bodies[body].group
-        if trial.settings.crowd.groups[name].model:
-            raise trial.settings.error(
-                ["crowd", "groups", name, "model"],
-                f'the model of group "{name}" diverges in a rehearsal of this trial. Bring its '
-                "parameters nearer the published ones.",
-            )

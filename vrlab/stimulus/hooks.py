@@ -160,9 +160,9 @@ def _blaming(path: Path) -> Iterator[None]:
             if frame.filename == str(path)
         ]
         line = lines[-1] if lines else getattr(error, "lineno", None)
+        what = f"{type(error).__name__}: {error}".rstrip(": .")
         raise InputError(
-            f"the hook failed with {type(error).__name__}: {error}. Mend it, and run "
-            "`vrlab check` again.",
+            f"the hook failed with {what}. Mend it, and run `vrlab check` again.",
             file=path,
             line=line,
         ) from None

@@ -23,6 +23,7 @@ _ALONE_DAMPING = 3.25
 
 @dataclass(frozen=True)
 class Steered:
+    name: str
     members: slice
     model: Model
     field_of_view: float
@@ -41,6 +42,7 @@ def _steered(settings: TrialSettings, name: str, first: int) -> Steered:
         model = model.with_values({"alone_damping": _ALONE_DAMPING})
     start = settings.crowd.start.seconds if responsive.start is None else responsive.start
     return Steered(
+        name,
         slice(first, first + settings.crowd.groups[name].size),
         model,
         math.radians(responsive.field_of_view),
@@ -65,6 +67,7 @@ class Steering:
         widths: Array,
         legs: Array,
     ) -> None:
+        self._settings = settings
         self._tables = tables
         self._columns = position, _, heading, speed, _ = tables.columns()
         self._leg_length = legs
@@ -116,6 +119,12 @@ class Steering:
             where[-1] = head.real, head.imag
             velocity[-1] = self._head_velocity.real, self._head_velocity.imag
             live.step(STEP, where, velocity)
+            if live.diverged:
+                raise self._settings.error(
+                    ["crowd", "groups", group.name, "model"],
+                    f'the model of group "{group.name}" diverged {self._steps * STEP:.1f} s after '
+                    "Begin. Bring its parameters nearer the published ones.",
+                )
             np.minimum(np.maximum(live.speed, 0.0), FASTEST, out=live.speed)
             own = group.members
             position[row + 2, own] = specified[row + 2, own] = live.xy

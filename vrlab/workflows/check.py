@@ -14,13 +14,20 @@ from vrlab.protocol.protocol import Protocol, Trial
 
 SECONDS_BETWEEN_TRIALS = 6.0  # to stop, walk to the next pole and turn round
 _MOST_ORDERS = 24
+_TELLING = (
+    "The trials fit so tightly that each must be placed its own way, which may hint at its "
+    "condition. Shorten them if you can."
+)
+_CRAMPED = (
+    "There is little room to stop after End, so people may often get the wall warning. Shorten "
+    "the trials if you can."
+)
 
 
 @dataclass(frozen=True)
 class RoomFit:
     lab: Path
     problem: str  # empty if all fit
-    concealed: bool  # one placement serves every trial, so where it starts gives nothing away
 
 
 @dataclass(frozen=True)
@@ -75,8 +82,9 @@ class Findings:
 
 
 def _trials(protocol: Protocol) -> str:
+    conditions = len(protocol.groups[0])
     text = (
-        f"{protocol.trial_count} ({len(protocol.groups[0])} conditions x "
+        f"{protocol.trial_count} ({conditions} condition{'s' * (conditions > 1)} x "
         f"{protocol.file.repetitions}), and {protocol.practice_count} for practice"
     )
     return text if protocol.sessions == 1 else f"{text}, over {protocol.sessions} sessions"
@@ -87,8 +95,7 @@ def _room(room: RoomFit | None) -> str:
         return "not checked; name your lab file with --lab"
     if room.problem:
         return f"does not fit {room.lab}"
-    tight = "; but so tightly that where a trial starts may hint at its condition"
-    return f"fits {room.lab}{'' if room.concealed else tight}"
+    return f"fits {room.lab}"
 
 
 def check_protocol(name_or_path: str | Path, *, lab: Path | None = None) -> Findings:
@@ -115,7 +122,7 @@ def check_protocol(name_or_path: str | Path, *, lab: Path | None = None) -> Find
 
     room = None
     if lab and floor:
-        concealed = floor.fits(envelope(list(footprints.values())).with_mirror_image())
+        common = envelope(list(footprints.values())).with_mirror_image()
         largest_first = sorted(footprints, key=lambda key: -footprints[key].shape.area)
         misfits = [key for key in largest_first if not floor.fits(footprints[key])]
         problem = ""
@@ -125,7 +132,11 @@ def check_protocol(name_or_path: str | Path, *, lab: Path | None = None) -> Find
                 f"{protocol.name} does not fit this room in {len(misfits)} of its {len(trials)} "
                 f"layouts. With {worst}, {floor.misfit(footprints[misfits[0]])}"
             )
-        room = RoomFit(lab, problem, concealed)
+        elif not floor.fits(common):
+            notes[_TELLING] = None
+        elif not floor.room_to_stop(common):
+            notes[_CRAMPED] = None
+        room = RoomFit(lab, problem)
     return Findings(
         protocol=protocol,
         rehearsed=len(trials),

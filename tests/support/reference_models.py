@@ -82,7 +82,7 @@ LAWS = {
     "visual-motion": lambda *state: _visual(*state, occlusion=False),
     "metric": _alignment(_fast_decay),
     "topological": _alignment(lambda d: np.maximum(1.03 - 0.07 * (d.argsort().argsort() + 1), 0)),
-    "double-decay": _alignment(lambda d: np.exp(-0.2 * d.min()) * _fast_decay(d - d.min())),
+    "double-decay": _alignment(lambda d: np.exp(-0.26 * d.min()) * _fast_decay(d - d.min())),
 }
 
 

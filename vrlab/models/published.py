@@ -121,7 +121,7 @@ _DOUBLE_DECAY = replace(
     ),
     parameters=(
         *_METRIC.parameters,
-        Parameter("slow_decay", 0.2, "1/m", "fall of weight to the nearest; our fit", (0, 2)),
+        Parameter("slow_decay", 0.26, "1/m", "fall of weight to the nearest; our fit", (0, 2)),
     ),
 )
 

@@ -52,7 +52,9 @@ def animation(example: Example, *, number: int, unit: str) -> Picture:
     settings = example.condition.settings
     views = [(0, 1), (0, 2)] if settings.dimensions == 3 else [(0, 1)]
     centre = example.position.mean(axis=1)
-    reach = 1.1 * np.abs(example.position - centre[:, None]).max() + 2 * settings.width
+    away = np.abs(example.position - centre[:, None]).max(axis=2)
+    # A stray may leave the picture, or the rest would shrink to a speck.
+    reach = min(1.05 * away.max(), 1.4 * np.quantile(away, 0.95)) + 2 * settings.width
     side = _PIXELS * _OVERSAMPLING
     scale = side / (2 * reach)
     radius = max(scale * settings.width / 2, 1.6 * _OVERSAMPLING)

@@ -25,7 +25,8 @@ _LABELS = {
 
 DEFINITIONS = {
     "polarisation": "length of the mean heading vector: 1 when all face the same way",
-    "milling": "net circling about the centre, |mean of r × u| for unit vectors: 1 in a one-way mill",
+    "milling": "|mean of r × u|, for unit vectors from the centre (r) and along the heading (u): "
+    "1 when all circle the same way",
     "milling_either_way": "mean of |r × u|: about 0.64 for random headings, near 1 in a mill with "
     "traffic both ways. A line abreast also scores high, so read it with polarisation",
     "nearest_neighbour": "mean distance from an agent's centre to the nearest other",

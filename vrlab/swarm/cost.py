@@ -10,7 +10,7 @@ LONG_SECONDS = 3600.0
 # Seconds for one agent to look at another, and to do the rest, on a desktop core of the 2020s.
 _PLANE = (25e-9, 0.1e-6)
 _PROJECTION = (60e-9, 0.2e-6)
-_SPACE = (0.8e-6, 6e-6)
+_SPACE = (1e-6, 10e-6)
 _PYTHON = (1.5e-6, 15e-6)
 _SECONDS_A_RUN = 5e-4
 

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from vrlab.devices.xr import swapchain
+from vrlab.devices.xr import runtime, swapchain
 from vrlab.devices.xr.device import XrDevice
 from vrlab.devices.xr.system import native
 from vrlab.scene.meshes import make_square
@@ -40,10 +40,10 @@ def make_card(world):
 
 
 def main(lab_file, *lacking):
-    """`lacking` names colour formats, or "clock", that the runtime is to seem not to have."""
+    """`lacking` names colour formats, or "extensions", that the runtime is to seem not to have."""
     for name in lacking:
-        if name == "clock":
-            native.TIME_EXTENSION = "none"
+        if name == "extensions":
+            native.TIME_EXTENSION = runtime.REFRESH_RATE = "none"
         else:
             del swapchain.FORMATS[name]
     device = XrDevice(load_lab(Path(lab_file)))
@@ -67,6 +67,7 @@ def main(lab_file, *lacking):
             head=frame.head,
             sample=samples[-1] if samples else None,
             now=frame.now,
+            period=frame.period,
             displayed=frame.displayed,
             events=[event.happening for event in frame.events],
             commands=[command.action for command in frame.commands],

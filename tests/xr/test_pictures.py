@@ -90,7 +90,7 @@ def said(output):
 def show_everything(rig):
     rig.head.tracker = (1.5, -2.0, 30.0)
     rig.head.go_to(*HEAD, speed=100)
-    rig.start_monado(scale=50)
+    rig.start_monado(sharp=True)
     exhibit = Exhibit(rig)
     seen = {"stereo": exhibit.see_pole(RED), "synoptic": exhibit.see_pole(GREEN, synoptic=True)}
     # Like a real headset's: each eye sees farther outward, and is turned outward a little.
@@ -113,7 +113,7 @@ def show_everything(rig):
     exhibit.await_report("commands", "stop")
     seen["usual"] = exhibit.finish()
 
-    exhibit = Exhibit(rig, "GL_SRGB8_ALPHA8", "GL_SRGB8", "clock")
+    exhibit = Exhibit(rig, "GL_SRGB8_ALPHA8", "GL_SRGB8", "extensions")
     exhibit.see_pole(GREEN)
     seen["linear grey"] = exhibit.see_light()
     seen["meagre"] = exhibit.finish()
@@ -195,6 +195,12 @@ def test_samples_keep_their_grid_with_or_without_time_conversion(seen, run):
     assert np.median(np.diff(last["times"])) == pytest.approx(1 / 90)
     assert frames[-1]["sample"][-1], "tracked"
     assert abs(np.median([frame["head"][0] - frame["now"] for frame in frames])) < 1
+
+
+def test_slow_frames_do_not_pass_for_a_slow_display(seen):
+    frames = said(seen["usual"]["output"])[1:-1]
+    assert [1 / frame["period"] for frame in frames] == pytest.approx([60] * len(frames))
+    assert said(seen["meagre"]["output"])[-2]["period"] == pytest.approx(1 / 60, rel=0.1)
 
 
 def test_the_validation_layer_is_silent_though_it_speaks_up_when_wronged(seen):

@@ -66,7 +66,7 @@ def test_the_performance_counter_is_converted_by_the_runtime(dll, monkeypatch):
             return 0
 
         assert name == "xrConvertWin32PerformanceCounterToTimeKHR"
-        return ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, *types)(convert)
+        return ctypes.CFUNCTYPE(ctypes.c_int, *types)(convert)
 
     monkeypatch.setattr(clock, "native", win32)
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter_ns=lambda: 7))

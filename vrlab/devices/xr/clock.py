@@ -31,7 +31,10 @@ class Clock:
         if native.TIME_EXTENSION not in runtime.extensions:
             return cls(None)
         convert = runtime.function(
-            native.TIME_CONVERSION, ctypes.POINTER(native.Counter), ctypes.POINTER(xr.Time)
+            native.TIME_CONVERSION,
+            xr.Instance,
+            ctypes.POINTER(native.Counter),
+            ctypes.POINTER(xr.Time),
         )
         return cls(lambda: create(xr.Time, convert, runtime.instance, native.read_counter()).value)
 

@@ -43,7 +43,8 @@ class XrDevice:
         self._sampler: Sampler | None = None
         self._display_time: int | None = None  # of the frame that has been begun
         self._displayed = False
-        self._period = 1 / 90
+        self._refresh_rate: float | None = None
+        self._shortest_period: float | None = None
         with ExitStack() as opened:
             self._runtime = Runtime()
             opened.callback(self._runtime.close)
@@ -79,20 +80,18 @@ class XrDevice:
         return DeviceInfo("xr", self._runtime.name, self._rate, details)
 
     def start(self, on_sample: Callable[[HeadSample], None], room: Room | None) -> None:
-        self.set_room(room)
+        self._world.set_room(room)
+        self._window.set_room(room)
         tracker = Tracker(self._session, self._clock, self._to_lab)
         self._sampler = Sampler(
             rate=self._rate, now=self._clock.now, locate=tracker.locate, on_sample=on_sample
         )
 
-    def set_room(self, room: Room | None) -> None:
-        self._world.set_room(room)
-        self._window.set_room(room)
-
     def prepare(self, scenery: Scenery) -> None:
         self._world.prepare(scenery)
         self._window.prepare(scenery)
         if not self._session.lost:
+            self._refresh_rate = self._runtime.refresh_rate(self._session.handle)
             try:
                 self._clock.synchronise()
             except CallFailed as failure:
@@ -155,6 +154,11 @@ class XrDevice:
             self._opened.pop_all()  # destroying a session under a call in progress would crash
         self._opened.close()
 
+    @property
+    def _period(self) -> float:
+        """Not a frame's own: runtimes lengthen that for a slow program, which would hide drops."""
+        return 1 / self._refresh_rate if self._refresh_rate else self._shortest_period or 1 / 90
+
     def _open_session(self, opened: ExitStack) -> None:
         runtime, engine = self._runtime, self._engine
         oldest, gsg = runtime.oldest_opengl(), engine.gsg
@@ -187,6 +191,7 @@ class XrDevice:
             engine, self._stereo.targets[0].texture, sample_rate=self._rate
         )
         self._await_focus()
+        self._refresh_rate = runtime.refresh_rate(self._session.handle)
 
     def _await_focus(self) -> None:
         """Run empty frames, so that a headset that is merely starting is not taken for a fault."""
@@ -208,8 +213,8 @@ class XrDevice:
     def _begin_frame(self) -> tuple[int, bool]:
         frame = self._session.begin_frame()
         self._clock.note_frame(frame.predicted_display_time, frame.predicted_display_period)
-        if frame.predicted_display_period > 0:
-            self._period = frame.predicted_display_period / 1e9
+        if (period := frame.predicted_display_period / 1e9) > 0:
+            self._shortest_period = min(period, self._shortest_period or period)
         return frame.predicted_display_time, bool(frame.should_render)
 
     def _restore_graphics(self) -> None:

@@ -15,6 +15,7 @@ from vrlab.devices.xr.system import native
 
 OPENGL = "XR_KHR_opengl_enable"
 USER_PRESENCE = "XR_EXT_user_presence"
+REFRESH_RATE = "XR_FB_display_refresh_rate"
 
 
 class NoHeadset(DeviceError):
@@ -37,22 +38,34 @@ class Runtime:
                 raise
 
     def function(self, name: str, *argument_types: Any) -> Any:
-        """An extension's function; its first argument is the instance."""
+        """An extension's function."""
         address = create(
             xr.PFN_xrVoidFunction, raw.xrGetInstanceProcAddr, self.instance, name.encode()
         )
-        function = ctypes.cast(
-            address, ctypes.CFUNCTYPE(ctypes.c_int, xr.Instance, *argument_types)
-        )
+        function = ctypes.cast(address, ctypes.CFUNCTYPE(ctypes.c_int, *argument_types))
         function.__name__ = name  # type: ignore[attr-defined]
         return function
 
     def oldest_opengl(self) -> tuple[int, int]:
         """The specification demands this question before a session is created."""
         kind = xr.GraphicsRequirementsOpenGLKHR
-        ask = self.function("xrGetOpenGLGraphicsRequirementsKHR", xr.SystemId, ctypes.POINTER(kind))
+        ask = self.function(
+            "xrGetOpenGLGraphicsRequirementsKHR", xr.Instance, xr.SystemId, ctypes.POINTER(kind)
+        )
         version = create(kind, ask, self.instance, self.system).min_api_version_supported
         return version.major, version.minor
+
+    def refresh_rate(self, session: Any) -> float | None:
+        """The display's own, where the runtime tells it."""
+        if REFRESH_RATE not in self.extensions:
+            return None
+        kind = ctypes.c_float
+        try:
+            ask = self.function("xrGetDisplayRefreshRateFB", xr.Session, ctypes.POINTER(kind))
+            rate: float = create(kind, ask, session).value
+        except CallFailed:
+            return None
+        return rate if rate > 0 else None
 
     def close(self) -> None:
         instance, self.instance = self.instance, None
@@ -73,7 +86,7 @@ class Runtime:
                     f"pictures (it lacks {OPENGL}). Make SteamVR, Meta Quest Link or another "
                     f"runtime that can the active one. {CHOOSE_A_RUNTIME}"
                 )
-            self.extensions = names & {OPENGL, USER_PRESENCE, native.TIME_EXTENSION}
+            self.extensions = names & {OPENGL, USER_PRESENCE, REFRESH_RATE, native.TIME_EXTENSION}
             wanted = xr.InstanceCreateInfo(
                 application_info=xr.ApplicationInfo("vrlab", engine_name="Panda3D"),
                 enabled_extension_names=sorted(self.extensions),

@@ -88,8 +88,8 @@ class Rig:
         self.head = ScriptedHead()
         self.service = None
 
-    def start_monado(self, *, scale=25):
-        """`scale` 50 gives 480 x 540 pixels an eye."""
+    def start_monado(self, *, sharp=False):
+        """`sharp` gives 480 x 540 pixels an eye; otherwise they are small, and quick to draw."""
         Path(_RUNTIME_FOLDER, "monado.pid").unlink(missing_ok=True)
         socket_file = Path(_RUNTIME_FOLDER, "monado_comp_ipc")
         socket_file.unlink(missing_ok=True)
@@ -98,11 +98,16 @@ class Rig:
             ["monado-service"],
             XRT_NO_STDIN="1",
             XRT_COMPOSITOR_FORCE_XCB="1",
-            XRT_COMPOSITOR_SCALE_PERCENTAGE=str(scale),
+            XRT_COMPOSITOR_SCALE_PERCENTAGE="50" if sharp else "15",
+            XRT_COMPOSITOR_LOG="error",
             LP_NUM_THREADS="1",
         )
         self.service.wait_for(self.head.connect, "the remote driver")
         self.service.wait_for(socket_file.exists, "Monado's socket")
+        if not sharp:
+            # The compositor redraws its whole window without pause, on the processor.
+            shrink = ["xdotool", "search", "--sync", "--name", "Monado", "windowsize", "288", "162"]
+            subprocess.Popen(shrink, env={**os.environ, "DISPLAY": self.environment["DISPLAY"]})
 
     def kill_monado(self):
         self.service.process.kill()

@@ -118,9 +118,9 @@ class AttemptWriter:
             self._created = True
         for file in self._files:
             file.flush()
-            if self._result is not None and self._durable:
-                file.sync()
         if self._result is not None:
+            for file in self._files if self._durable else ():
+                file.sync()
             write_json(self._folder / layout.RESULT, self._result, durable=self._durable)
             self.close()
 

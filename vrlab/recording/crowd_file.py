@@ -10,11 +10,13 @@ import numpy as np
 
 from vrlab.core.arrays import Array
 from vrlab.core.errors import InputError
+from vrlab.core.text import read_bytes
 from vrlab.stimulus.types import CrowdFrame, CrowdMotion
 
 _MAGIC = b"CRWD"
 _HEADER = struct.Struct("<4sIIIII")  # magic, flags, rows, bodies, bytes of payload, its CRC-32
 _SPECIFIED, _SCALE, _VISIBLE, _PACKED = 1, 2, 4, 8
+_MAX_BYTES = 4_000_000_000
 _MAX_VALUES = 200_000_000
 _FIELDS = tuple(field.name for field in fields(CrowdFrame))
 
@@ -52,7 +54,7 @@ def encode_chunk(motion: CrowdMotion, *, packed: bool) -> bytes:
 
 def read_crowd(path: Path, *, bodies: int, whole: bool) -> CrowdMotion:
     """All complete chunks. Unless the file must be `whole`, a cut tail is passed over."""
-    content = memoryview(path.read_bytes() if whole or path.exists() else b"")
+    content = memoryview(read_bytes(path, max_bytes=_MAX_BYTES) if whole or path.exists() else b"")
     chunks, at = [], 0
     while at + _HEADER.size <= len(content):
         magic, flags, rows, count, size, check = _HEADER.unpack_from(content, at)

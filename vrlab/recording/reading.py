@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -33,6 +33,7 @@ from vrlab.tracks.placement import Placement
 from vrlab.tracks.tracks import Track
 
 _MAX_JSON_BYTES = 100_000_000
+_LAST_SAMPLE = 0.25  # seconds before the end, at most
 _KILLED = "the program was killed, or the computer lost power"
 
 Kind = TypeVar("Kind")
@@ -208,8 +209,10 @@ def _recover_result(attempt: Attempt, nominal_rate: float) -> dict[str, Any]:
     end = float(head.time[-1]) if len(head.time) else -attempt.procedure.wait
     for event in events:
         if event.name in ("end", "spoilt", "skipped"):  # written after all the attempt's data
-            status = "finished" if event.name == "end" else event.name
-            reason, end = event.detail, event.time
+            closed = replace(attempt, status="finished", end=event.time)
+            if _is_complete(closed):
+                status = "finished" if event.name == "end" else event.name
+                reason, end = event.detail, event.time
     quality = compute_quality(
         sample_time=head.time,
         tracked=head.tracked,
@@ -221,6 +224,16 @@ def _recover_result(attempt: Attempt, nominal_rate: float) -> dict[str, Any]:
         end=end,
     )
     return {"status": status, "reason": reason, "end": end, "quality": quality}
+
+
+def _is_complete(attempt: Attempt) -> bool:
+    """A power cut, unlike a kill, can keep a file's last lines and lose an earlier file's."""
+    try:
+        attempt.frames(), attempt.shown()
+        reached = (attempt.head().time, attempt.stimulus().time)
+    except InputError:
+        return False
+    return all(len(time) and time[-1] >= attempt.end - _LAST_SAMPLE for time in reached)
 
 
 def _read_json(path: Path) -> dict[str, Any]:

@@ -109,7 +109,7 @@ class Recorder:
         self._hurry()
 
     def withdraw(self, trial: int, attempt: int, reason: str) -> None:
-        """Mark a finished attempt as spoilt after all."""
+        """Mark a finished or skipped attempt as spoilt after all."""
         path = self._attempt_folder(trial, attempt) / layout.WITHDRAWN
         write = partial(write_json, path, {"reason": reason, "at": timestamp()})
         self._queue.append(partial(self._unsaved.append, write))

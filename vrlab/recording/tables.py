@@ -75,11 +75,11 @@ def _read_lines(path: Path, columns: Sequence[str], *, whole: bool) -> list[str]
         # A power cut can leave zeros where the last bytes should be.
         content = content.partition(b"\0")[0]
         if not whole:
-            content = content[: content.rfind(b"\n") + 1]
+            content = content[: content.rfind(b"\n") + 1] or header.encode()
     elif not whole and header.encode().startswith(content.rstrip(b"\0")):
         return []
     first, *lines = decode_text(content, file=path)[0].split("\n")
-    if content and first.split(",")[: len(columns)] != list(columns):
+    if first.split(",")[: len(columns)] != list(columns):
         raise InputError(f"expected the columns {header}. {_RESTORE}", file=path, line=1)
     return lines
 

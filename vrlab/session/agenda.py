@@ -14,11 +14,11 @@ class Agenda:
         self.trials = tuple(trials)
         self._pending = {trial.number: trial for trial in trials}
         self._spoilt: Counter[int] = Counter()
-        self._finished: dict[int, int] = {}  # trial -> its attempt
+        self._closed: dict[int, int] = {}  # trial -> the attempt that finished or skipped it
         self._chosen: list[int] = []  # by the experimenter, to come first
         for attempt in attempts:
             if attempt.status in ("finished", "skipped"):
-                self.close(attempt.trial, attempt.number if attempt.status == "finished" else None)
+                self.close(attempt.trial, attempt.number)
             else:
                 self._spoilt[attempt.trial] += 1
         self._instructions: dict[int, str] = {}
@@ -42,20 +42,19 @@ class Agenda:
     def has_due(self, session: int) -> bool:
         return any(trial.session <= session for trial in self._pending.values())
 
-    def close(self, number: int, finished_attempt: int | None) -> None:
+    def close(self, number: int, attempt: int) -> None:
         self._pending.pop(number, None)
         self._unchoose(number)
-        if finished_attempt is not None:
-            self._finished[number] = finished_attempt
+        self._closed[number] = attempt
 
     def postpone(self, trial: Trial) -> None:
         self._spoilt[trial.number] += 1
         self._unchoose(trial.number)
 
     def reopen(self, trial: Trial) -> int | None:
-        """Make a trial due again. Returns the finished attempt that no longer counts, if any."""
+        """Make a trial due again. Returns the attempt that no longer counts, if any."""
         self._pending[trial.number] = trial
-        return self._finished.pop(trial.number, None)
+        return self._closed.pop(trial.number, None)
 
     def choose(self, trial: Trial) -> None:
         """Put a trial that is due before all others."""

@@ -75,12 +75,13 @@ class Floor:
         self.area = max(shapely.get_parts(lab.safe_area), key=lambda part: part.area)
         shapely.prepare(self.area)
         self._edges = area_edges(self.area)
-        along = self._edges[:, 1] - self._edges[:, 0]
-        longest = along[np.argsort(-np.hypot(*along.T))[:4]]
-        walls = np.arctan2(*longest.T)
-        self._directions = np.concatenate(
-            (walls, walls + math.pi, np.arange(0, math.tau - 1e-9, _DIRECTION_STEP))
-        )
+        # A tight fit lies along a long wall or a diagonal, which the even steps may miss.
+        corners = shapely.get_coordinates(self.area.convex_hull)[:-1]
+        walls = self._edges[:, 1] - self._edges[:, 0]
+        diagonals = (corners[:, None] - corners).reshape(-1, 2)
+        longest = [lines[np.argsort(-np.hypot(*lines.T))[:4]] for lines in (walls, diagonals)]
+        along = np.arctan2(*np.concatenate((*longest, -longest[0])).T)
+        self._directions = np.append(along, np.arange(0, math.tau - 1e-9, _DIRECTION_STEP))
         self._proven: list[Placement] = []
         self._misfits: set[bytes] = set()
         self._starts: dict[bytes, _Options] = {}

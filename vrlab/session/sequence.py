@@ -177,17 +177,18 @@ class TrialSequence:
 
     def _skip(self, trial: Trial, reason: str) -> None:
         if self._attempt is not None:
+            number = self._attempt.number
             self._close("skipped", reason, self._now - self._attempt.begin)
         else:
             one = self._loaded.stimulus if self._loaded else self._build(trial)
             plan = AttemptPlan(one.facts, one.scenery, one.procedure, Placement(), self._now)
-            self._recorder.open_attempt(plan)
+            number = self._recorder.open_attempt(plan)
             self._recorder.close_attempt(
                 "skipped", reason, clock=self._now, end=0.0, trial=trial.number
             )
             self._previous, self._last_end = trial, -math.inf
             self._unload()
-        self._agenda.close(trial.number, None)
+        self._agenda.close(trial.number, number)
         self._closed.add(trial.number)
 
     def _reopen(self, trial: Trial, reason: str) -> None:

@@ -1,5 +1,6 @@
 """Running one participant's session, or resuming it."""
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
@@ -68,7 +69,7 @@ def run_simulated(
     from vrlab.devices.simulated.device import SimulatedDevice, describe_walker
 
     model = (get_model(model) if isinstance(model, str) else model).with_values(parameters or {})
-    traits = traits or Population().draw(participant)
+    traits = traits or Population().draw(unicodedata.normalize("NFC", participant))
     device = SimulatedDevice(
         model=model,
         traits=traits,
@@ -173,6 +174,8 @@ def run_session(
     if failure is not None and not isinstance(failure, OSError):
         raise failure
     ending = disk_ending(failure) if failure else sequence.ending or Ending.ERROR
+    if ending is Ending.COMPLETE and left:  # a fault came to light in the last trial
+        ending = Ending.QUIT
     return RunSummary(folder, len(due) - left, left, ending, str(failure or ""))
 
 

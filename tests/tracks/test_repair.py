@@ -41,6 +41,12 @@ def test_lost_samples(read, where, value, note):
     assert_mended(read(HEADER + rows(table)), note)
 
 
+def test_zeros_beside_a_height(read):
+    table = clean()
+    table[100:200, 1:3] = 0
+    assert_mended(read(HEADER + rows(table)), "100 samples of all zeros")
+
+
 def test_a_walker_may_really_stand_on_the_origin(read):
     y = np.clip(TIME - 2, 0, None) ** 2 / 8
     tracks = read("time,x/m,y/m\n" + rows(TIME, 0, y))

@@ -156,6 +156,12 @@ def test_what_cannot_be_read_names_the_file_and_the_cure(read, text, options, me
         read(text, **options)
 
 
+def test_other_quantities_in_the_header_are_not_taken_for_rate_or_unit(read):
+    preamble = "# heart rate: 80\n# body height in cm\n# filtered at 6 Hz\n# id frame x y z\n"
+    with pytest.raises(InputError, match=r"--rate.*--unit"):
+        read(preamble + PETRACK)
+
+
 def test_a_flag_that_overrules_the_file_is_noted(read):
     tracks = read("# framerate: 25\n# id frame x/mm y/mm z/mm\n" + PETRACK, rate=RATE, unit="cm")
     assert_known_walks(tracks, NUMBERED)

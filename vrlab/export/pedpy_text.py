@@ -25,10 +25,9 @@ def write_pedpy(
         stem = names.new(f"{collection.task} {collection.name}".strip())
         for read in collection.takes:
             take = read()
-            trial = (
-                "_trial-{trial:03d}_attempt-{attempt}".format(**take.facts) if take.facts else ""
-            )
-            file = f"{stem}{trial}.txt"
+            file = f"{stem}.txt"
+            if facts := take.facts:
+                file = f"{stem}_trial-{facts['trial']:03}_attempt-{facts['attempt']}.txt"
             if _write_take(take, collection, out / file):
                 who = {"protocol": collection.task, "participant": collection.name}
                 row = {"file": file, "source": collection.source, **(who if take.facts else {})}

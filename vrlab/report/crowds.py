@@ -18,6 +18,7 @@ _MOST_PANELS = 6
 _PANELS_IN_A_ROW = 3
 # Wirth et al. (2023) show cells with 500 samples at 60 Hz; short recordings have few of those.
 _CELL_SECONDS = (500 / 60, 2.0, 0.0)
+_RAREST_BIN = 0.005  # of the fullest; a rarer one is a few people passing close by
 _DIFFERENCE = "Heading difference (°)"
 
 
@@ -51,7 +52,8 @@ def _density_blocks(tables: Mapping[str, pd.DataFrame]) -> list[Block]:
         Table(
             "crowd_files",
             "Means of each recording. Density is people over the area of the concave hull round "
-            "them; a pair or a single file encloses no such area.",
+            "their heads, which is smaller than the floor they use; a pair or a single file "
+            "encloses no such area.",
             tables["crowd_files"],
             headings,
             csv=False,
@@ -188,12 +190,19 @@ def _draw_differences(tables: Mapping[str, pd.DataFrame], figure: matplotlib.fig
     by_distance, by_rank, spread = figure.subplots(1, 3)
     for ax, by, label in ((by_distance, "distance", "Distance (m)"), (by_rank, "rank", "Rank")):
         for group, rows in tables[f"heading_by_{by}"].groupby("group", sort=False):
+            seconds = rows.groupby(by)["seconds"].transform("sum")
+            rows = rows[seconds >= seconds.max() * _RAREST_BIN]
             means = rows.groupby(by)["heading_difference"].agg(["mean", "sem", "count"])
             half = means["sem"] * stdtrit((means["count"] - 1).clip(lower=1), 0.975)
             half = half.where(means["count"] > 2)
             ax.errorbar(means.index, means["mean"], half, elinewidth=0.8, **_style(lines[group]))
         ax.set(xlabel=label, ylabel=_DIFFERENCE, ylim=(0, None), xlim=(0, None))
-    for group, rows in tables["heading_distribution"].groupby("group", sort=False):
+    shares = tables["heading_distribution"]
+    widest = np.fmax(
+        shares.loc[shares["share"] > 0, "heading_difference"].max(), bins.LARGEST_DIFFERENCE
+    )
+    for group, rows in shares.groupby("group", sort=False):
+        rows = rows[rows["heading_difference"] <= widest]
         style = _style(lines[group]) | {"marker": ""}
         spread.plot(rows["heading_difference"], 100 * rows["share"], label=group, **style)
     spread.set(xlabel=_DIFFERENCE, ylabel=f"Share per {bins.DIFFERENCE_BIN:g}° (%)", ylim=(0, None))

@@ -18,7 +18,7 @@ from vrlab.tracks.sampling import estimate_rate
 
 RUNNING_SPEED = 5.0  # m/s; beyond it, metres are not taken for granted
 IMPOSSIBLE_SPEED = 12.0
-_HARDLY_MOVING = 0.02
+_HURRYING_SPEED, _CREEPING_SPEED = 3.5, 0.2
 _HEAD_HEIGHTS = (0.5, 2.3)
 # Readings of a clock between the years 2001 and 2060 or so tell their own unit.
 _CALENDAR_CLOCKS = (
@@ -120,9 +120,9 @@ def settle_unit(
         )
     if source.unit and source.unit != unit:
         source.notes.append(f"The file is in {source.unit}; {unit} was used, as given.")
-    if speed > RUNNING_SPEED * 0.7:
+    if speed > _HURRYING_SPEED:
         source.notes.append(f"Speeds of about {speed:.2g} m/s are too high for walking. {check}.")
-    elif options.unit and speed < _HARDLY_MOVING * 10 and unit != "m" and raw_speed:
+    elif 0 < speed < _CREEPING_SPEED and unit != "m" and (options.unit or not source.markers):
         source.notes.append(f"Speeds of about {speed:.2g} m/s are low for walking. {check}.")
     if unit == "m":
         return samples, speed

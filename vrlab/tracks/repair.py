@@ -43,10 +43,12 @@ def sort_samples(source: Source, wanted: BoolArray) -> Samples:
 
 
 def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
-    """Zeros or nines in every coordinate, unless the walker really passes through there."""
+    """Zeros or nines in place of a position, unless the walker really passes through there."""
     position, walker = samples.position, samples.walker
     rows = np.flatnonzero(position[:, 0] == position[:, 1])
-    rows = rows[position[rows, 0] == position[rows, -1]]
+    # Some trackers write a person's height beside the zeros.
+    last = position[:, -1]
+    rows = rows[(last[rows] == position[rows, 0]) | (last[rows] == last[np.abs(rows - 1)])]
     if not len(rows):
         return samples
     rows = rows[np.isin(np.abs(position[rows, 0]), [0, *_PLACEHOLDERS])]
@@ -61,7 +63,7 @@ def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
         beyond = np.where(walker[beyond] == walker[edge], beyond, near)
         step = np.linalg.norm(position[near] - position[edge], axis=1)
         usual = np.linalg.norm(position[beyond] - position[near], axis=1)
-        real &= ~exists | (step <= 1.5 * usual)
+        real &= ~exists | (step <= 1.5 * usual + 0.01)
         neighboured |= exists
     lost = rows[~(real & neighboured)[np.cumsum(new) - 1]]
     if len(lost):

@@ -68,7 +68,9 @@ class Crowd:
         # As in the papers, a neighbour's direction comes from the smoother filter.
         along = np.stack((np.sin(heading), np.cos(heading)), axis=2) * speed[..., None]
         velocity = np.where(walking[..., None], along, velocity)
-        for place in np.flatnonzero(walking.any(axis=0) & (present & ~walking).any(axis=0)):
+        for place in np.flatnonzero(
+            walking.any(axis=0) & (present & ~walking).any(axis=0)
+        ).tolist():
             known, there = walking[:, place], present[:, place]
             heading[there, place] = np.interp(times[there], times[known], heading[known, place])
         return View(walkers, position, velocity, heading)

@@ -53,7 +53,7 @@ def _one_way(files: pd.DataFrame, measure: str) -> dict[str, object]:
     samples = [values.to_numpy() for _, values in files.groupby("group")[measure]]
     try:
         _require_replicates(files)
-        if is_rounding_error(max(map(np.std, samples)), values=np.concatenate(samples)):
+        if is_rounding_error(float(max(map(np.std, samples))), values=np.concatenate(samples)):
             raise NotTestable("the files of each group do not vary.")
     except NotTestable as reason:
         return {"note": f"not tested: {reason}"}

@@ -153,7 +153,7 @@ def _cut(
         return
     times = plan.timing.times(window.start)
     view = crowd.view(times)
-    whole = np.isfinite(view.position[..., 0]).all(axis=0)
+    whole = np.isfinite(view.position[..., 0].sum(axis=0))
     places = {int(walker): place for place, walker in enumerate(view.walkers)}
     for walker in _choose_focal(plan, window, view):
         focal = places.get(walker)

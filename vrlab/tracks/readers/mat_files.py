@@ -111,8 +111,8 @@ class _Converter:
             return None
         values = np.atleast_2d(node[()]).T  # MATLAB stores its columns first
         if node.attrs.get("MATLAB_class") in (b"char", "char"):
-            rows = (row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in values)
-            return _one_or_many([row.strip() for row in rows])
+            texts = (row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in values)
+            return _one_or_many([text.strip() for text in texts])
         return values.astype(np.float64)
 
 

@@ -63,12 +63,12 @@ def _search(value: Any, name: str, outer: Fields, options: ReadOptions) -> Itera
             yield from found
     elif isinstance(value, dict):
         facts = outer | _facts_of(value)
-        source = _read_qualisys(value) or _read_fields(value, name, facts, options)
-        if source is None:
+        own = _read_qualisys(value) or _read_fields(value, name, facts, options)
+        if own is None:
             for key, item in value.items():
                 yield from _search(item, key, facts, options)
         else:
-            yield _with_facts(source, facts)
+            yield _with_facts(own, facts)
 
 
 def _facts_of(fields: Fields) -> Fields:

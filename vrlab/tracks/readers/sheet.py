@@ -96,7 +96,7 @@ class TextSheet:
 
     def peek(self, rows: int) -> Array:
         values = np.where(self._kinds[:rows] == NUMBER, self._values[:rows], np.nan)
-        for row in np.flatnonzero((self._kinds[:rows] == TEXT).any(axis=1)):
+        for row in np.flatnonzero((self._kinds[:rows] == TEXT).any(axis=1)).tolist():
             for column, cell in enumerate(self.cells(row)[: min(self.width, _WIDEST_PEEK)]):
                 if self._kinds[row, column] == TEXT:
                     value = self._dialect.number(cell)

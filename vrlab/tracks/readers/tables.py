@@ -25,15 +25,22 @@ from vrlab.tracks.readers.sheet import Sheet, TextSheet
 from vrlab.tracks.readers.source import Source, counted, distinct_names, some_of
 
 MOST_HEADER_LINES = 1000
-_RATES = (
-    re.compile(
-        r"\b(?:frame[ _]?rate|fps|frequency|sampl\w+[ _]?(?:rate|frequency)|rate)\b"
-        r"(?:\W{0,3}(?:hz|fps))?\W{1,8}(\d+(?:[.,]\d+)?)",
-        re.IGNORECASE,
-    ),
-    re.compile(r"\b(\d{1,5}(?:[.,]\d+)?) ?(?:fps|hz)\b", re.IGNORECASE),
+_NUMBER = r"(\d{1,5}(?:[.,]\d+)?)"
+_RATES = [
+    re.compile(pattern, re.IGNORECASE | re.MULTILINE)
+    for pattern in (
+        rf"(?:\b(?:frame[ _]?rate|fps|sampl\w+[ _]?(?:rate|frequency))|^\W*(?:rate|frequency))\b"
+        rf"(?:\W{{0,3}}(?:hz|fps))?\W{{1,8}}{_NUMBER}",
+        rf"\b{_NUMBER} ?fps\b",
+        rf"(?:^\W*|\b(?:recorded|sampled|captured) at ){_NUMBER} ?hz\b",
+    )
+]
+# "Height in cm" says nothing of the positions.
+_UNIT = re.compile(
+    r"(?:\bunits?\W{1,8}|\bx/|\b(?:x|coordinates?|positions?|lengths|values)\b.{0,40}?\bin )"
+    r"([a-z]+)\b(?!/)",
+    re.IGNORECASE,
 )
-_UNIT = re.compile(r"(?:\bunits?\W{1,8}|\bin |\bx/)([a-z]+)\b(?!/)", re.IGNORECASE)
 _EXPORTED_SOURCE = re.compile(r"^# source: (\w+)\.", re.MULTILINE)
 _OWN_HEAD = ["time", "x", "y", "z", "qx", "qy", "qz", "qw", "tracked"]
 _OWN_KINEMATICS = ["id", "time", "x", "y", "speed", "heading"]
@@ -48,7 +55,7 @@ def read_table(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     sheet = TextSheet(text, dialect, start=start, width=width)
     source = read_sheet(sheet, names + [""] * (width - len(names)), options, above=above)
     preamble = "\n".join(line[:500] for line in above)
-    if rate := _RATES[0].search(preamble) or _RATES[1].search(preamble):
+    if rate := next(filter(None, (pattern.search(preamble) for pattern in _RATES)), None):
         source.rate = float(rate[1].replace(",", "."))
     stated = [*units, *(found[1] for found in _UNIT.finditer(preamble))]
     source.unit = source.unit or next(filter(None, map(length_unit, stated)), None)

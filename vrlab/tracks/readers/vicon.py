@@ -32,7 +32,7 @@ def read_vicon(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
             "this Vicon export has no positions. Export it again with Trajectories ticked."
         )
     rate, names, axes, units = rows[1], *rows[at - 1 : at + 2]
-    start = lines[at + 1][1 if units[0] else 2]
+    start = lines[at + 1][1] if units[0] else lines[at + 1][2]
     following = SIGNATURE.search(text, start)
     end = following.start() if following else None
     width = max(column for column, axis in enumerate(axes, start=1) if axis)

@@ -1,6 +1,6 @@
 """The user's changes to the settings that come with a protocol or a recording."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -26,7 +26,7 @@ class Overrides:
         if {"last", "window"} <= set(self.settings):
             raise InputError("give either --last or --window: both say when values are final.")
         changes = ({"window": None} if "last" in self.settings else {}) | dict(self.settings)
-        return _changed(settings, changes, ADJUSTABLE)
+        return changed(settings, changes, allowed=ADJUSTABLE)
 
     def refuse_all_but(self, allowed: tuple[str, ...], *, kind: str) -> None:
         for name in (*self.settings, *self.exclusions):
@@ -37,10 +37,14 @@ class Overrides:
                 )
 
     def rules(self) -> ExclusionRules:
-        return _changed(ExclusionRules(), self.exclusions, tuple(ExclusionRules.model_fields))
+        return changed(ExclusionRules(), self.exclusions)
 
 
-def _changed(settings: Settings, changes: Mapping[str, Any], allowed: tuple[str, ...]) -> Settings:
+def changed(
+    settings: Settings, changes: Mapping[str, Any], *, allowed: Sequence[str] = (), flag: str = ""
+) -> Settings:
+    """`flag` is the option that takes them all, if they do not each have their own."""
+    allowed = allowed or tuple(type(settings).model_fields)
     for name in changes:
         if name not in allowed:
             raise InputError(f'there is no setting "{name}". {suggest(name, allowed)}')
@@ -52,4 +56,5 @@ def _changed(settings: Settings, changes: Mapping[str, Any], allowed: tuple[str,
         if not problem["loc"]:
             raise InputError(f"{text}.") from None
         name = str(problem["loc"][0])
-        raise InputError(f"--{name.replace('_', '-')} is {changes.get(name)}; {text}.") from None
+        spelt = f"{flag} {name}" if flag else f"--{name.replace('_', '-')}"
+        raise InputError(f"{spelt} is {changes.get(name)}; {text}.") from None

@@ -112,7 +112,7 @@ class Analysis(_Result):
     `participant`, `segment` (trajectory files only), `condition`, <factors>, `is_control`,
     `trials`, `heading_rmse`, `speed_rmse`, `position_error`, `heading_mae`, `speed_mae`,
     `acceleration_rmse`, and the trials' Fisher-z mean correlations `heading_r`, `speed_r`,
-    `acceleration_r`."""
+    `acceleration_r`. Segments also have `file`, `focal`, `leader`, `start` and `approached`."""
 
     bounds: pd.DataFrame
     """Errors of walking straight on at the base speed: `bound` (floor in control conditions,

@@ -1,13 +1,17 @@
 """The analysis of recorded sessions."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from vrlab.core.errors import InputError
 from vrlab.study.comparison import Comparison
+from vrlab.study.examples import optical_table
 from vrlab.study.findings import Findings, trial_columns
-from vrlab.study.request import Request
+from vrlab.study.request import Request, names_sessions
 from vrlab.study.results import Analysis
 from vrlab.study.screening import Screened, Screening, kept_walks
 from vrlab.study.selection import RecordedStudy, open_study
@@ -46,6 +50,30 @@ def analyze_sessions(paths: Sequence[Path], request: Request) -> Analysis:
         completeness=screening.completeness(),
         **findings.tables(study.design.outcomes()),
     )
+
+
+def session_optics(
+    paths: Sequence[Path], request: Request, *, trials: Sequence[int] | None
+) -> pd.DataFrame:
+    """The optical variables over whole trials; `trials` picks some by number."""
+    if not names_sessions(paths, request):
+        raise InputError(
+            "holds no vrlab session. For a trajectory file, analyze gives the optical variables "
+            "of as many segments as `examples` asks for.",
+            file=paths[0],
+        )
+    study = open_study(paths, request)
+    whole = study.settings.model_copy(update={"model_lead": math.inf, "drop_first": 0.0})
+    tables = {
+        (walk.participant, walk.trial): optical_table(walk, walk.observed)
+        for screened in Screening(replace(study, settings=whole)).participants("Reading")
+        for walk in kept_walks(screened)
+        if walk.observed is not None and (trials is None or walk.trial in trials)
+    }
+    if not tables:
+        raise InputError("has no such trial that was kept. See trials.csv.", file=paths[0])
+    keys = ["participant", "trial"]
+    return pd.concat(tables, names=keys).reset_index(keys).reset_index(drop=True)
 
 
 def _excluded_rows(excluded: Sequence[Screened], study: RecordedStudy) -> pd.DataFrame:

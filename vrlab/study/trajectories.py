@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -26,7 +27,6 @@ from vrlab.study.screening import COMPLETENESS_COLUMNS, QUALITY_COLUMNS
 from vrlab.study.walks import Walk, series_of
 from vrlab.tracks.options import Processing
 
-SOURCE = "human"
 APPROACHED = "a neighbour walks toward the focal walker"
 _ADJUSTABLE = ("measure", "last", "heading_cutoff", "speed_cutoff", "field_of_view", "max_gap")
 _SEGMENTS_A_BATCH = 200
@@ -35,8 +35,10 @@ _SEGMENTS_A_BATCH = 200
 @dataclass(frozen=True)
 class TrajectoryStudy:
     title: str
+    source: str
     recordings: list[Recording]
     segments: Segments
+    labels: pd.DataFrame  # a row for each segment
     walks: list[Walk]
     models: list[Model]
     settings: AnalysisSettings
@@ -67,17 +69,24 @@ def open_trajectories(paths: Sequence[Path], request: Request) -> TrajectoryStud
     variables = ("heading", "speed") if both else (settings.measure,)
     names = [recording.name for recording in recordings]
     notes = [*(note for recording in recordings for note in recording.notes), *segments.notes]
-    flagged = sum(segment.approached for segment in segments.segments)
-    if flagged and not only_following(chosen):
+    # Following models see nobody but the leader, so others' approach is nothing to them.
+    used = segments.segments
+    labels = [
+        segment.along_path().labels if only_following(chosen) else segment.labels
+        for segment in used
+    ]
+    if flagged := sum(each["approached"] for each in labels):
         notes.append(
             f"In {flagged} segment(s) {APPROACHED}, from whom the visual models back away. They "
             "are kept, and flagged in trials.csv."
         )
     return TrajectoryStudy(
         title=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more",
+        source=_one_source(recordings),
         recordings=recordings,
         segments=segments,
-        walks=[_walk(segment, variables, settings.last) for segment in segments.segments],
+        labels=pd.DataFrame(labels),
+        walks=[_walk(*each, variables, settings.last) for each in zip(used, labels, strict=True)],
         models=chosen,
         settings=settings,
         rules=ExclusionRules(max_gap=gap),
@@ -90,16 +99,19 @@ def analyze_trajectories(paths: Sequence[Path], request: Request) -> Analysis:
     speeds = pd.Series({walk.trial: walk.base_speed for walk in study.walks})
     groups = [walk.condition for walk in study.walks]
     design = Design.of_groups(speeds.groupby(groups, sort=False).mean().to_dict(), study.settings)
-    findings = Findings(design, study.models, source=SOURCE, examples=request.examples)
+    findings = Findings(design, study.models, source=study.source, examples=request.examples)
     with progress("Running models", total=len(study.walks)) as advance:
         for batch in _batches(study.walks):
             findings.add(batch)
             advance(len(batch))
     structure = describe_crowds(study.recordings)
     segments = {
-        "segments": pd.DataFrame([segment.labels for segment in study.segments.segments]),
+        "segments": study.labels,
         "skipped_segments": study.segments.skipped,
     }
+    tables = findings.tables(design.outcomes(study.walks[0].variables), mirror=False)
+    origins = study.labels.set_index("segment")[["file", "focal", "leader", "start", "approached"]]
+    tables["errors"] = tables["errors"].join(origins, on="segment")
     return Analysis(
         title=study.title,
         kind="trajectories",
@@ -111,8 +123,16 @@ def analyze_trajectories(paths: Sequence[Path], request: Request) -> Analysis:
         quality=pd.DataFrame(columns=QUALITY_COLUMNS),
         completeness=pd.DataFrame(columns=COMPLETENESS_COLUMNS),
         crowd=structure.tables | segments,
-        **findings.tables(design.outcomes(study.walks[0].variables), mirror=False),
+        **tables,
     )
+
+
+def _one_source(recordings: Sequence[Recording]) -> str:
+    examples = {recording.source: recording.name for recording in recordings}
+    if len(examples) > 1:
+        kinds = " and ".join(f"{name} is {source}" for source, name in examples.items())
+        raise InputError(f"{kinds}. Analyse each kind of walker on its own.")
+    return recordings[0].source
 
 
 def _usual_models(recordings: Sequence[Recording], crowd: CrowdSettings) -> list[str]:
@@ -121,8 +141,10 @@ def _usual_models(recordings: Sequence[Recording], crowd: CrowdSettings) -> list
     return AnalysisSettings().models
 
 
-def _walk(segment: Segment, variables: tuple[str, ...], last: float) -> Walk:
-    scenario, labels = segment.scenario, segment.labels
+def _walk(
+    segment: Segment, labels: dict[str, Any], variables: tuple[str, ...], last: float
+) -> Walk:
+    scenario = segment.scenario
     end, leader = float(scenario.time[-1]), scenario.leader
     straightened = None if leader is None else segment.along_path().scenario
     return Walk(
@@ -131,7 +153,7 @@ def _walk(segment: Segment, variables: tuple[str, ...], last: float) -> Walk:
         segment=labels["segment"],
         factors={"group": labels["group"]},
         condition=labels["group"],
-        flag=APPROACHED if segment.approached else "",
+        flag=APPROACHED if labels["approached"] else "",
         variables=variables,
         base_speed=scenario.start.speed,
         direction=scenario.start.heading,

@@ -13,6 +13,7 @@ from vrlab.study.results import Analysis, Fit, Plan
 from vrlab.workflows.result_summaries import summarise
 
 Result = Analysis | Fit | Plan
+FINISHED_WORK = "finished-work.jsonl"  # lets a stopped fit or plan resume
 
 
 def default_folder(title: str, kind: str) -> Path:

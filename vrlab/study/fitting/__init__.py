@@ -1,0 +1,1 @@
+"""Fitting models to recorded walkers, with cross-validation and bootstrap intervals."""

@@ -1,0 +1,1 @@
+"""Simulated studies: the power of a design, and whether it tells models apart."""

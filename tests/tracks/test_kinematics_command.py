@@ -45,6 +45,15 @@ def test_cutoffs_are_used(vrlab, tmp_path):
     assert sway("--speed-cutoff", 5, "--heading-cutoff", 1) == pytest.approx((0.05, 8.9), rel=0.02)
 
 
+def test_one_walker_who_is_too_fast_is_named(vrlab, tmp_path):
+    path = tmp_path / "fast.csv"
+    speeds = [1, 1, 1, 8, 1, 1]
+    path.write_text(
+        "id,t,x,y\n" + "".join(rows(k, TIME, k, v * TIME) for k, v in enumerate(speeds))
+    )
+    assert "at up to 8 m/s: 3." in vrlab("kinematics", path).err
+
+
 def test_an_id_is_never_a_formula(vrlab, tmp_path):
     path = tmp_path / "ids.csv"
     path.write_text("id,time,x,y\n" + rows("=nan@1", TIME, walk("ann")[:, :2]))

@@ -1,3 +1,5 @@
+from itertools import count
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,6 +14,7 @@ ANN, BO, FRAME = walk("ann"), walk("bo"), np.arange(len(TIME))
 BOTH = {"ann": "ann", "bo": "bo"}
 NUMBERED = {"1": "ann", "2": "bo"}
 LONG = "id,time,x,y\n" + rows("ann", TIME, ANN[:, :2]) + rows("bo", TIME, BO[:, :2])
+TRIALS = "subject,trial,time,x,y,z\n" + rows("s", 1, TIME, ANN) + rows("s", 2, TIME, BO)
 UNITY = ANN[:, [0, 2, 1]]
 PETRACK = rows(1, FRAME, ANN * 100, delimiter=" ") + rows(2, FRAME, BO * 100, delimiter=" ")
 
@@ -66,8 +69,10 @@ def by_frame(*texts):
         (LONG.replace("ann", "007").replace("bo", "1.10"), {}, {"007": "ann", "1.10": "bo"}),
         (LONG.replace("ann", "007").replace("bo", "2.0"), {}, {"007": "ann", "2": "bo"}),
         (LONG.replace("ann", '"Doe, ""A"""'), {}, {'Doe, "A"': "ann", "bo": "bo"}),
+        ('"time" "x" "y"\n' + rows(FRAME + 1, TIME, ANN[:, :2], delimiter=" "), {}, {"1": "ann"}),
+        (TRIALS, {"columns": {"id": "subject+trial"}}, {"s:1": "ann", "s:2": "bo"}),
     ],
-    ids=range(27),
+    ids=count(),
 )
 def test_layouts(read, text, options, names):
     assert_known_walks(read(text, **options), names)
@@ -89,7 +94,7 @@ def test_layouts(read, text, options, names):
         LONG.rstrip(),
         LONG + "\0" * 100,
     ],
-    ids=range(12),
+    ids=count(),
 )
 def test_files_as_people_save_them(read, saved):
     assert_known_walks(read(saved), BOTH)
@@ -139,7 +144,7 @@ def test_names_in_a_windows_code_page_are_read_with_a_note(read):
         (LONG, {"walkers": ("anne",)}, 'Did you mean "ann"'),
         (LONG, {"up": "y"}, "three coordinates"),
         (LONG.replace(".", ","), {}, "line 3: .*decimals"),
-        (LONG.replace("id,", "trial,"), {}, "leap about.*--columns id="),
+        ("time,x,y,z\n" + by_frame(rows(TIME, ANN), rows(TIME, BO)), {}, "leap about.*--columns id="),
         (LONG.replace("x,y", "x (px),y (px)"), {}, "in px"),
         (LONG.replace("x,y", "x (m),y (mm)"), {}, "in m and mm"),
         ("time,x,y\n" + rows(TIME, "left", ANN[:, 1]), {}, 'line 2: column 2 .* "left"'),
@@ -148,8 +153,11 @@ def test_names_in_a_windows_code_page_are_read_with_a_note(read):
         ("time,x,y,z\n" + rows(TIME, 0.1, 0, ANN[:, 1]), {}, "may not be up. Give --up"),
         ("time,x,y\n" + rows(TIME, "NaN", "NaN"), {}, "no sample with both"),
         ("frame,x,y\n" + rows(FRAME, ANN[:, :2]), {"flag_prefix": ""}, "Give rate HZ"),
+        (TRIALS, {}, "times start again.*id=trial"),
+        ("time,x,y\n" + rows(TIME, 1, (TIME - 1.7).clip(0) * 130), {}, "130 m/s.*--unit"),
+        ("time,x,y\n0,1,2\n", {}, "two different times"),
     ],
-    ids=range(20),
+    ids=count(),
 )
 def test_what_cannot_be_read_names_the_file_and_the_cure(read, text, options, message):
     with pytest.raises(InputError, match=f"recording.*{message}"):

@@ -72,7 +72,10 @@ def settle_clock(samples: Samples, source: Source, options: ReadOptions) -> tupl
             break
     samples = replace(samples, time=time * SECONDS_PER_UNIT[unit or "s"])
     if per_tick is None:
-        return samples, options.rate or stated or 1.0
+        raise InputError(
+            "nobody in it has samples at two different times, so nothing moves. Check the file, "
+            f"or name the right columns with {options.flag('columns')}."
+        )
     rate = estimate_rate(samples.intervals()) or 1.0
     if not (LOWEST_RATE if unit else 0.6) <= rate <= HIGHEST_RATE:
         raise InputError(

@@ -5,10 +5,24 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from vrlab.core.arrays import Array
+from vrlab.tracks.conventions import RUNNING_SPEED
 from vrlab.tracks.motion import Motion, wrap_angle
+from vrlab.tracks.readers.source import some_of
 
 COLUMNS = ("id", "time", "x", "y", "speed", "heading")
 _ROWS_AT_ONCE = 20_000
+
+
+def describe_speeding(motions: Iterable[Motion]) -> list[str]:
+    """A note if anybody, however briefly, is faster than walkers are."""
+    tops = {motion.id: np.fmax.reduce(motion.speed, initial=0.0) for motion in motions}
+    fast = [name for name, top in tops.items() if top > RUNNING_SPEED]
+    if not fast:
+        return []
+    return [
+        f"Too fast for walking, at up to {max(tops.values()):.3g} m/s: {some_of(fast, 5)}. Check "
+        "the tracking, --unit and --rate."
+    ]
 
 
 def motion_values(motion: Motion) -> Array:

@@ -81,7 +81,7 @@ def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:
     choice = choose_walkers(source, options)
     wanted = np.zeros(len(source.names), bool)
     wanted[[point for points in choice.values() for point in points]] = True
-    samples = sort_samples(source, wanted)
+    samples = sort_samples(source, wanted, options)
     notes = source.notes
     if not len(samples.time):
         raise InputError(

@@ -19,7 +19,7 @@ _GOOD, _REPEAT, _CLASH, _SPIKE, _JUMP = range(5)
 _PLACEHOLDERS = [10.0**digits - 1 for digits in range(3, 10)]
 
 
-def sort_samples(source: Source, wanted: BoolArray) -> Samples:
+def sort_samples(source: Source, wanted: BoolArray, options: ReadOptions) -> Samples:
     """The wanted walkers' rows that have a time and a position, in order."""
     samples = Samples(source.names, source.walker, source.clock, source.position)
     present = source.walker >= 0 if wanted.all() else np.append(wanted, False)[source.walker]
@@ -39,7 +39,17 @@ def sort_samples(source: Source, wanted: BoolArray) -> Samples:
     if backward := int(np.count_nonzero(samples.intervals() < 0)):
         source.notes.append(f"Time runs backwards at {counted(backward, 'row')}; now sorted.")
         samples = samples.take(np.lexsort((samples.time, samples.walker)))
+        twice = (np.diff(samples.time) == 0) & (np.diff(samples.walker) == 0)
+        if (twice & np.diff(samples.position, axis=0).any(axis=1)).sum() > max(10, len(twice) / 5):
+            raise InputError(f"its times start again, at other positions. {_several(options)}.")
     return _drop_placeholders(samples, source.notes)
+
+
+def _several(options: ReadOptions) -> str:
+    return (
+        "If the file holds several walkers or trials, name the columns that tell them apart, as "
+        f"in {options.flag('columns')} id=trial or id=participant+trial"
+    )
 
 
 def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
@@ -58,12 +68,12 @@ def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
     firsts, lasts = rows[new], rows[np.append(new[1:], True)]
     real, neighboured = np.ones(len(firsts), bool), np.zeros(len(firsts), bool)
     for edge, side in ((firsts, -1), (lasts, 1)):
-        near, beyond = (np.clip(edge + side * k, 0, len(walker) - 1) for k in (1, 3))
+        near, beyond = (np.clip(edge + side * k, 0, len(walker) - 1) for k in (1, 2))
         exists = (near != edge) & (walker[near] == walker[edge])
         beyond = np.where(walker[beyond] == walker[edge], beyond, near)
         step = np.linalg.norm(position[near] - position[edge], axis=1)
         usual = np.linalg.norm(position[beyond] - position[near], axis=1)
-        real &= ~exists | (step <= 1.5 * usual + 0.01)
+        real &= ~exists | (step <= 3 * usual + 0.01)
         neighboured |= exists
     lost = rows[~(real & neighboured)[np.cumsum(new) - 1]]
     if len(lost):
@@ -102,9 +112,16 @@ def remove_faults(
     counts = np.bincount(faults, minlength=5).tolist()
     if counts[_CLASH] + counts[_SPIKE] + counts[_JUMP] > max(10, 0.2 * len(faults)):
         raise InputError(
-            f"positions leap about ({first(_CLASH, _SPIKE, _JUMP)}). If the file holds several "
-            f"walkers or trials, name the column that tells them apart with "
-            f"{options.flag('columns')} id=NAME; else check {options.flag('unit')}."
+            f"positions leap about ({first(_CLASH, _SPIKE, _JUMP)}). {_several(options)}; else "
+            f"check {options.flag('unit')}."
+        )
+    if counts[_JUMP] > max(10, 0.02 * len(faults)):
+        jumps = np.flatnonzero(faults[:-1] == _JUMP)
+        steps = np.linalg.norm(samples.position[jumps + 1] - samples.position[jumps], axis=1)
+        raise InputError(
+            f"{counted(len(jumps), 'sample')} move at about {np.median(steps) * rate:.3g} m/s "
+            f"({first(_JUMP)}), which nobody can. Check {options.flag('unit')} and "
+            f"{options.flag('rate')}, or read only the sound tracks with {options.flag('walkers')}."
         )
     if repeats := counts[_REPEAT] + counts[_CLASH]:
         notes.append(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vrlab.core.errors import InputError
 from vrlab.tracks.kinematics import compute_motions
-from vrlab.tracks.motion_tables import format_motions
+from vrlab.tracks.motion_tables import describe_speeding, format_motions
 from vrlab.tracks.options import Processing, ReadOptions
 from vrlab.tracks.readers.source import counted
 from vrlab.tracks.reading import read_tracks
@@ -20,7 +20,8 @@ def write_kinematics(
     if out is not None and out.exists() and file.exists() and out.samefile(file):
         raise InputError("--out would overwrite the file being read; give another name.", file=out)
     tracks = read_tracks(file, options=options)
-    pieces = format_motions(compute_motions(tracks, processing=processing))
+    motions = compute_motions(tracks, processing=processing)
+    pieces = format_motions(motions)
     if out is None:
         sys.stdout.writelines(pieces)
         sys.stdout.flush()
@@ -29,4 +30,4 @@ def write_kinematics(
         with out.open("w", encoding="utf-8", newline="") as stream:
             stream.writelines(pieces)
     summary = f"{file}: {tracks.format}, {counted(len(tracks), 'track')} at {tracks.rate:.5g} Hz."
-    return [summary, *(f"  {note}" for note in tracks.notes)]
+    return [summary, *(f"  {note}" for note in (*tracks.notes, *describe_speeding(motions)))]

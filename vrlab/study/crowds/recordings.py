@@ -17,6 +17,7 @@ from vrlab.study.crowds.settings import CrowdSettings
 from vrlab.tracks.folders import find_trajectory_files
 from vrlab.tracks.kinematics import compute_motions
 from vrlab.tracks.motion import Motion
+from vrlab.tracks.motion_tables import describe_speeding
 from vrlab.tracks.options import Processing, ReadOptions
 from vrlab.tracks.readers.source import distinct_names, some_of
 from vrlab.tracks.reading import read_tracks
@@ -82,7 +83,7 @@ def make_recording(
             "--unit.",
             file=tracks.name or name,
         )
-    notes = tuple(f"{name}: {note}" for note in tracks.notes)
+    notes = tuple(f"{name}: {note}" for note in (*tracks.notes, *describe_speeding(crowd.motions)))
     return Recording(name, group, layout, crowd, notes, tracks.source or "human")
 
 

@@ -57,6 +57,7 @@ class Layout:
 
     points: list[tuple[str, tuple[int, ...]]] = field(default_factory=list)  # name; x, y (, z)
     roles: dict[str, int] = field(default_factory=dict)  # id, time, frame, tracked
+    further_ids: list[int] = field(default_factory=list)  # that tell walkers apart together
 
 
 def length_unit(word: str) -> str | None:
@@ -102,10 +103,15 @@ def recognise_columns(names: Sequence[str]) -> Layout:
 
 def apply_named_columns(layout: Layout, names: Sequence[str], options: ReadOptions) -> Layout:
     """Put the user's choices in place of what was recognised."""
-    chosen = {
-        role: _find_named(given, names, f"{options.flag('columns')} {role}={given}")
-        for role, given in options.columns.items()
-    }
+
+    def find(role: str, given: str) -> dict[str, int]:
+        return _find_named(given, names, f"{options.flag('columns')} {role}={given}")
+
+    wanted, further = dict(options.columns), []
+    if "id" in wanted and wanted["id"] not in names:
+        wanted["id"], *others = wanted["id"].split("+")
+        further = [column for other in others for column in find("id", other).values()]
+    chosen = {role: find(role, given) for role, given in wanted.items()}
     roles = dict(layout.roles)
     if "frame" in chosen and "time" not in chosen:
         roles.pop("time", None)
@@ -114,7 +120,7 @@ def apply_named_columns(layout: Layout, names: Sequence[str], options: ReadOptio
     roles |= {role: next(iter(chosen[role].values())) for role in chosen if role in _ROLE_NAMES}
     axes = [chosen[axis] for axis in "xyz" if axis in chosen]
     if not axes:
-        return Layout(layout.points, roles)
+        return Layout(layout.points, roles, further)
     points = [
         (name, tuple(axis[name] for axis in axes))
         for name in axes[0]
@@ -122,7 +128,7 @@ def apply_named_columns(layout: Layout, names: Sequence[str], options: ReadOptio
     ]
     if "x" not in chosen or "y" not in chosen or not points:
         raise InputError(f"{options.flag('columns')} must name both x and y of each walker.")
-    return Layout(points, roles)
+    return Layout(points, roles, further)
 
 
 def _find_named(given: str, names: Sequence[str], flag: str) -> dict[str, int]:

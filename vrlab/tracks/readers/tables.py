@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from vrlab.core.arrays import Array
+from vrlab.core.arrays import Array, IntArray
 from vrlab.core.errors import InputError
 from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.readers.columns import (
@@ -21,7 +22,7 @@ from vrlab.tracks.readers.columns import (
 )
 from vrlab.tracks.readers.dialect import Dialect, is_mostly_numbers, is_number, lines_of
 from vrlab.tracks.readers.headerless import ROWS_JUDGED, describe_layout, guess_layout
-from vrlab.tracks.readers.sheet import Sheet, TextSheet
+from vrlab.tracks.readers.sheet import Sheet, TextSheet, number_in_order
 from vrlab.tracks.readers.source import Source, counted, distinct_names, some_of
 
 MOST_HEADER_LINES = 1000
@@ -49,6 +50,10 @@ _OWN_KINEMATICS = ["id", "time", "x", "y", "speed", "heading"]
 def read_table(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
     above, start, width = _find_first_row(text, dialect, options)
     names, units, commented = _find_header(above, dialect, width, options)
+    if names and len(names) == width - 1 and not commented:
+        firsts = [dialect.split(row)[0] for row, _, _ in islice(lines_of(text, start), 4)]
+        if firsts == ["1", "2", "3", "4"]:  # R numbers its rows, and leaves that column unnamed
+            names.insert(0, "")
     while len(names) > width and not names[-1]:
         names.pop()
     width = max(width, len(names)) if commented or not names else len(names)
@@ -185,7 +190,7 @@ def _name_repeated_points(layout: Layout, above: Sequence[str]) -> Layout:
             names = [cells[axes[0]] for _, axes in layout.points if axes[0] < len(cells)]
             if all(names) and len(set(names)) == len(layout.points):
                 points = [(n, axes) for n, (_, axes) in zip(names, layout.points, strict=True)]
-                return Layout(points, layout.roles)
+                return replace(layout, points=points)
     return layout
 
 
@@ -206,7 +211,7 @@ def _gather(sheet: Sheet, names: Sequence[str], layout: Layout, options: ReadOpt
     source.counts_frames, source.time_unit = "time" not in roles, clock_unit
     source.unit = _read_unit([names[c] for _, columns in points for c in columns[:axes]], options)
     if "id" in roles:
-        codes, labels = sheet.labels(roles["id"])
+        codes, labels = _read_ids(sheet, [roles["id"], *layout.further_ids])
         if not {"time", "frame"} & set(roles):
             source.clock = np.tile(_count_within(codes), len(points))
         if nameless := int((codes < 0).sum()):
@@ -218,6 +223,16 @@ def _gather(sheet: Sheet, names: Sequence[str], layout: Layout, options: ReadOpt
             source.walker = np.where(codes < 0, -1, codes * len(points) + source.walker)
             source.names = [f"{label}:{name}" for label in labels for name in source.names]
     return source
+
+
+def _read_ids(sheet: Sheet, columns: list[int]) -> tuple[IntArray, list[str]]:
+    codes, labels = sheet.labels(columns[0])
+    for column in columns[1:]:
+        inner, names = sheet.labels(column)
+        both = np.where((codes < 0) | (inner < 0), np.nan, codes * len(names) + inner)
+        joined, firsts = number_in_order(both)
+        codes, labels = joined, [f"{labels[codes[row]]}:{names[inner[row]]}" for row in firsts]
+    return codes, labels
 
 
 def _read_clock(
@@ -232,7 +247,7 @@ def _read_clock(
     return np.arange(len(sheet), dtype=np.float64), None
 
 
-def _count_within(codes: np.ndarray) -> Array:
+def _count_within(codes: IntArray) -> Array:
     """Each row's place among its walker's rows."""
     order = np.argsort(codes, kind="stable")
     places = np.empty(len(codes))

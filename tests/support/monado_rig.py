@@ -104,10 +104,6 @@ class Rig:
         )
         self.service.wait_for(self.head.connect, "the remote driver")
         self.service.wait_for(socket_file.exists, "Monado's socket")
-        if not sharp:
-            # The compositor redraws its whole window without pause, on the processor.
-            shrink = ["xdotool", "search", "--sync", "--name", "Monado", "windowsize", "288", "162"]
-            subprocess.Popen(shrink, env={**os.environ, "DISPLAY": self.environment["DISPLAY"]})
 
     def kill_monado(self):
         self.service.process.kill()

@@ -5,14 +5,17 @@ import json
 import sys
 from pathlib import Path
 
+import numpy as np
+from panda3d.core import OmniBoundingVolume
+
 from vrlab.devices.xr import runtime, swapchain
 from vrlab.devices.xr.device import XrDevice
 from vrlab.devices.xr.system import native
 from vrlab.scene.meshes import make_square
 from vrlab.scene.shaders import make_shader
 from vrlab.session.lab import load_lab
-from vrlab.session.view import Phase, Pole, Status, View
-from vrlab.stimulus.types import Scenery
+from vrlab.session.view import Phase, Status, View
+from vrlab.stimulus.types import Body, CrowdFrame, Scenery
 
 REQUEST = Path("exhibit.json")
 STATUS = Status("exhibit", 1, 1, 1, False, {}, 0.0, "good", 90.0, 90.0, 0)
@@ -28,8 +31,6 @@ def say(**facts):
 
 def make_card(world):
     """Fills the view with a known amount of linear light."""
-    from panda3d.core import OmniBoundingVolume
-
     card = make_square("card")
     card.reparent_to(world.root)
     card.set_shader(make_shader(_CARD_VERTEX, _CARD_FRAGMENT))
@@ -37,6 +38,12 @@ def make_card(world):
     card.node().set_bounds(OmniBoundingVolume())
     card.node().set_final(True)
     return card
+
+
+def make_pole(x, y, colour):
+    at, one = np.array([[x, y]]), np.ones(1)
+    body = Body("pole", "poles", "pole", 0.2, 3.0, colour=tuple(colour))
+    return (body,), CrowdFrame(at, at, one, one, one, one, one > 0)
 
 
 def main(lab_file, *lacking):
@@ -55,13 +62,13 @@ def main(lab_file, *lacking):
         if wanted != shown:
             shown = wanted
             card.hide()
-            device.prepare(Scenery((), False, "void", synoptic=wanted.get("synoptic", False)))
+            bodies, crowd = make_pole(*wanted["pole"]) if "pole" in wanted else ((), None)
+            device.prepare(Scenery(bodies, False, "void", synoptic=wanted.get("synoptic", False)))
             if "light" in wanted:
                 card.set_shader_input("light", tuple(wanted["light"]))
                 card.show()
         frame = device.wait_frame()
-        poles = tuple(Pole(x, y, 0.1, 3.0, tuple(rgb)) for x, y, rgb in wanted.get("poles", ()))
-        device.present(View(Phase.APPROACH, poles), STATUS)
+        device.present(View(Phase.WALK, crowd=crowd), STATUS)
         say(
             shown=shown,
             head=frame.head,

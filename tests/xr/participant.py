@@ -67,6 +67,12 @@ class Run:
             event = press_trigger(self.rig, self.program, lambda: self.take("placed"))
         return event
 
+    def skip_practice(self, count):
+        for _ in range(count):
+            self.next_placement()
+            self.rig.press("k")
+            self.expect("skip")
+
     def start_trial(self):
         """Stand at the pole until Begin. Returns the trial's number and the pole's placement."""
         event = self.next_placement()

@@ -11,6 +11,9 @@ from scipy.spatial.transform import Rotation
 from tests.support.monado import run_scenario
 from tests.support.scripted_head import HALF_IPD
 from tests.xr.optics import bearing_of_column, validation_errors
+from tests.xr.participant import Run
+from vrlab.protocol.loading import load_protocol
+from vrlab.protocol.ordering import order_trials
 
 pytestmark = pytest.mark.realtime
 
@@ -20,6 +23,7 @@ alignment: {x: 1.5, y: -2.0, direction: 30, floor: 0.1}
 """
 HEAD = (2.0, 1.0, 70.0)  # x, y and heading in the room
 POLE = (0.15, 0.8)  # to the right of the head, and ahead of it
+SYNOPTIC = "dachner2021-exp2"
 CANT = 5  # degrees
 GREY, MIDDLE_GREY_LIGHT = 128, 0.2159
 RED, GREEN, BLUE = 0, 1, 2
@@ -75,7 +79,7 @@ class Exhibit:
         def showing(eye):
             return eye[270, :, channel].max() > 100 and np.delete(eye, channel, 2).max() < 10
 
-        eyes = self.see({"poles": [pole], **scenery}, showing)
+        eyes = self.see({"pole": pole, **scenery}, showing)
         return [eye[270, :, channel].tolist() for eye in eyes]
 
     def finish(self):
@@ -87,7 +91,25 @@ def said(output):
     return [json.loads(line) for line in re.findall(r"^\{.*\}$", output, re.MULTILINE)]
 
 
-def show_everything(rig):
+def see_a_synoptic_trial(rig, participant):
+    """Keeps pace with the pole, so that it stays near however long the picture takes."""
+    (rig.folder / "lab.yaml").write_text(LAB, "utf-8")
+    rig.head.pitch, rig.head.trigger = 0.0, False
+    run = Run(rig, SYNOPTIC, participant)
+    run.skip_practice(load_protocol(SYNOPTIC).practice_count)
+    run.walk(run.start_trial()[1], metres=9, speed=0.8)
+
+    def near_pole():
+        rows = np.array([eye[300].max(axis=1) for eye in rig.eyes()])
+        return 20 <= (rows > 20).sum(axis=1).min() < 400 and rows.tolist()
+
+    run.program.wait_for(lambda: rig.head.seconds_moved > 1.5, "the orienting pole to go")
+    rows = run.program.wait_for(near_pole, "the pole")
+    run.program.process.kill()
+    return rows
+
+
+def show_everything(rig, participant):
     rig.head.tracker = (1.5, -2.0, 30.0)
     rig.head.go_to(*HEAD, speed=100)
     rig.start_monado(sharp=True)
@@ -117,6 +139,7 @@ def show_everything(rig):
     exhibit.see_pole(GREEN)
     seen["linear grey"] = exhibit.see_light()
     seen["meagre"] = exhibit.finish()
+    seen["protocol"] = see_a_synoptic_trial(rig, participant)
     seen["offender"] = rig.python("-c", OFFENCE).finish()
     return seen
 
@@ -130,7 +153,13 @@ raw.xrGetSystem(Runtime().instance, xr.SystemGetInfo(type=xr.StructureType.VIEW)
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    return run_scenario(show_everything, tmp_path_factory.mktemp("pictures"))
+    def starts_near_and_ahead(name):
+        factors = order_trials(protocol, participant=name)[protocol.practice_count].factors
+        return factors == {"eccentricity": 0, "distance": 1, "change": 0, "turn": 0}
+
+    protocol = load_protocol(SYNOPTIC)
+    participant = next(filter(starts_near_and_ahead, (f"P{number}" for number in range(10_000))))
+    return run_scenario(show_everything, tmp_path_factory.mktemp("pictures"), participant)
 
 
 def bearings(seen, exhibit):
@@ -153,6 +182,12 @@ def test_synoptic_viewing_has_no_angular_disparity(seen, exhibit):
     left, right = bearings(seen, exhibit)
     assert left == pytest.approx(right, abs=0.25)
     assert left == pytest.approx(math.degrees(math.atan2(*POLE)), abs=0.3)
+
+
+def test_a_bundled_synoptic_protocol_has_no_disparity_either(seen):
+    # The pole is 0.4 m wide and at least 20 pixels, so in stereo it would have 3 or more.
+    left, right = (np.flatnonzero(np.array(row) > 20) for row in seen["protocol"])
+    assert left.mean() == pytest.approx(right.mean(), abs=1)
 
 
 @pytest.mark.parametrize("exhibit", ["grey", "linear grey"])

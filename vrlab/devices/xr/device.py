@@ -134,7 +134,8 @@ class XrDevice:
         self._restore_graphics()
         self._stereo.set_drawing(self._displayed)
         if self._displayed:
-            self._stereo.aim(self._head)
+            # Between trials stereo is safer, and does not give the next condition away.
+            self._stereo.aim(self._head, synoptic=self._world.synoptic and view.crowd is not None)
         self._world.show(view, self._head)
         self._window.update(view, status, self._head)
         self._engine.accompany(view)

@@ -64,7 +64,7 @@ class Stereo:
         self._layer.space = self._question.space
         return all(swapchain.acquire() for swapchain in self._swapchains)
 
-    def aim(self, head: HeadSample) -> None:
+    def aim(self, head: HeadSample, *, synoptic: bool) -> None:
         """Give each camera its eye's own pose and frustum; if synoptic, the head's position."""
         for index, (view, target) in enumerate(zip(self._views, self.targets, strict=True)):
             fov = view.fov
@@ -75,7 +75,7 @@ class Stereo:
                 self._widen_culling(frustum)
             eye = self._to_lab.sample(head.time, view.pose, self._state.view_state_flags.value)
             if self._in_room and eye is not None:
-                if self._world.synoptic:
+                if synoptic:
                     eye = eye._replace(x=head.x, y=head.y, z=head.z)
                 place_camera(target.camera, eye)
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from OpenGL import GL
+from OpenGL.raw.GL.VERSION.GL_1_1 import glGetIntegerv  # the wrapped one is far slower
 
 from vrlab.core.errors import DeviceError
 from vrlab.devices.xr.openxr import check, create, listed, raw, xr
@@ -106,18 +107,19 @@ class Swapchain:
 def panda_state_kept() -> Iterator[None]:
     """Panda3D remembers what it last set, and would not set it again."""
     clear_gl_errors()
-    read = int(GL.glGetIntegerv(GL.GL_READ_FRAMEBUFFER_BINDING))
-    draw = int(GL.glGetIntegerv(GL.GL_DRAW_FRAMEBUFFER_BINDING))
+    read, draw = (ctypes.c_int * 1)(), (ctypes.c_int * 1)()
+    glGetIntegerv(GL.GL_READ_FRAMEBUFFER_BINDING, read)
+    glGetIntegerv(GL.GL_DRAW_FRAMEBUFFER_BINDING, draw)
     switches = {name: GL.glIsEnabled(name) for name in (GL.GL_SCISSOR_TEST, GL.GL_FRAMEBUFFER_SRGB)}
     GL.glDisable(GL.GL_SCISSOR_TEST)
     try:
         yield
     finally:
-        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, read)
-        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, draw)
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, read[0])
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, draw[0])
         for name, on in switches.items():
             _switch(name, on)
 
 
-def _switch(name: int, on: bool) -> None:
+def _switch(name: int, on: int) -> None:
     (GL.glEnable if on else GL.glDisable)(name)

@@ -3,15 +3,19 @@
     python benchmarks/recording.py
 
 Three trials of `rio2018-exp2` (30 avatars) are walked in real time at 90 frames a second, with
-uneven frame times, through the trial sequence, the safety checks and the writer thread.
+uneven frame times, through the trial sequence, the safety checks and the writer thread. They
+are also walked with no wait between frames, which leaves the processor's caches warm.
 """
 
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from tests.support.virtual_headset import RATE, VirtualHeadset, rectangle, walk
 from vrlab.protocol.loading import load_protocol
@@ -28,9 +32,9 @@ WALKED, SIMULATED = 3, 60
 class TimedHeadset(VirtualHeadset):
     """Times the frame loop between the device's own calls."""
 
-    def __init__(self):
+    def __init__(self, paced):
         super().__init__(samples_a_frame=1, at=(2.0, 2.0))
-        self.costs, self.in_stimulus = [], 0.0
+        self.costs, self.in_stimulus, self._paced = [], 0.0, paced
         self._jitter, self._due = np.random.default_rng(0), 0.0
 
     def wait_frame(self):
@@ -43,15 +47,15 @@ class TimedHeadset(VirtualHeadset):
     def present(self, view, status):
         if view.phase is Phase.WALK:
             self.costs.append((time.thread_time() - self._started, self.in_stimulus))
-        if view.crowd is not None:
+        if view.crowd is not None and self._paced:
             self._due = max(self._due + 1 / RATE, time.monotonic())
             time.sleep(max(0.0, self._due - time.monotonic()))
         super().present(view, status)
         self.log.clear()
 
 
-def walked_session(out):
-    headset, untimed = TimedHeadset(), CrowdStimulus.frame
+def walked_session(out, *, paced):
+    headset, untimed = TimedHeadset(paced), CrowdStimulus.frame
 
     def timed(*arguments):
         started = time.thread_time()
@@ -68,10 +72,15 @@ def walked_session(out):
     whole, stimulus = 1e6 * np.array(headset.costs).T
     own = whole - stimulus
     print(
-        f"A frame: sequence, safety and logging {np.median(own):.0f} us (99th percentile "
+        f"A frame, {'in real time' if paced else 'back to back'}: sequence, safety and logging "
+        f"{np.median(own):.0f} us (99th percentile "
         f"{np.percentile(own, 99):.0f}), {np.median(own) / np.median(stimulus):.1f} times the "
         f"stimulus; writer thread {1e6 * writer / len(own):.0f} us"
     )
+    return record
+
+
+def print_size(record):
     trials = PROTOCOL.trial_count + PROTOCOL.practice_count
     sizes = {
         name: sum((one.folder / name).stat().st_size for one in record.attempts) / WALKED * trials
@@ -112,5 +121,6 @@ def simulated_session(out):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        walked_session(Path(scratch))
+        walked_session(Path(scratch) / "hurried", paced=False)
+        print_size(walked_session(Path(scratch), paced=True))
         simulated_session(Path(scratch))

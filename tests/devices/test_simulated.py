@@ -106,7 +106,7 @@ def test_it_turns_with_the_crowd_in_a_room_with_a_pillar(tmp_path):
 
 
 def test_a_responsive_crowd_is_recorded_as_it_was_shown(tmp_path):
-    record = simulate(load_protocol("responsive-crowd"), tmp_path, trials=3)
+    record = simulate(load_protocol("responsive-crowd"), tmp_path, trials=6)
     for attempt in record.attempts:
         shown, grid = attempt.shown(), attempt.stimulus()
         rows = np.searchsorted(grid.time, shown.time - 1e-6)

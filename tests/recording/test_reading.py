@@ -107,6 +107,12 @@ def test_a_trial_that_reached_its_end_counts_without_its_result(session):
     assert finished(session).status == "interrupted"
 
 
+def test_an_attempt_that_a_power_cut_left_empty_is_passed_over(session):
+    (session / "trial-003-attempt-1" / "attempt.json").write_bytes(bytes(900))
+    (session / "trial-001-attempt-2").mkdir()
+    assert outcomes(read_session(session)) == [(1, "spoilt"), (2, "finished")]
+
+
 def test_finding_sessions(session, tmp_path):
     other = Path(shutil.copytree(session, tmp_path / "logs" / "short" / "007"))
     assert find_sessions([tmp_path, session]) == [other, session]

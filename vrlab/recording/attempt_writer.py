@@ -9,7 +9,7 @@ import numpy as np
 from vrlab.core.arrays import Array
 from vrlab.recording import layout
 from vrlab.recording.crowd_file import encode_chunk, stack_frames, take_rows
-from vrlab.recording.files import GrowingFile, write_json
+from vrlab.recording.files import GrowingFile, sync_file, write_json
 from vrlab.recording.quality import Quality, compute_quality
 from vrlab.recording.records import AttemptStatus, Event
 from vrlab.recording.samples import HeadSample
@@ -114,18 +114,17 @@ class AttemptWriter:
                 "procedure": plan.procedure,
                 "scenery": plan.scenery,
             }
-            write_json(self._folder / layout.ATTEMPT, description, durable=self._durable)
+            write_json(self._folder / layout.ATTEMPT, description, durable=False)
             self._created = True
         for file in self._files:
             file.flush()
         if self._result is not None:
-            for file in self._files if self._durable else ():
-                file.sync()
+            if self._durable:
+                sync_file(self._folder / layout.ATTEMPT)
+                for file in self._files:
+                    file.sync()
             write_json(self._folder / layout.RESULT, self._result, durable=self._durable)
             self.close()
-
-    def sync(self) -> None:
-        self._head.sync()
 
     def close(self) -> None:
         for file in self._files:

@@ -29,6 +29,12 @@ def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
             time.sleep(0.02)
 
 
+def sync_file(path: Path) -> None:
+    """Make a closed file proof against a power cut."""
+    with path.open("ab") as stream:
+        os.fsync(stream.fileno())
+
+
 def write_json(path: Path, data: Any, *, durable: bool = True) -> None:
     """One top-level key a line: readable, and written by the fast encoder."""
     lines = (f' "{key}": {_encode(value)}' for key, value in data.items())

@@ -34,7 +34,7 @@ from vrlab.tracks.tracks import Track
 
 _MAX_JSON_BYTES = 100_000_000
 _LAST_SAMPLE = 0.25  # seconds before the end, at most
-_KILLED = "the program was killed, or the computer lost power"
+_KILLED = "cut off by a kill, a power cut or a failing disk"
 
 Kind = TypeVar("Kind")
 
@@ -167,9 +167,12 @@ def read_session(folder: Path) -> SessionRecord:
 def _read_attempts(session: Path) -> tuple[Attempt, ...]:
     attempts = []
     for folder in session.glob("trial-*-attempt-*"):
-        # A kill can leave a folder with nothing in it yet.
-        if (folder / layout.ATTEMPT).exists() or (folder / layout.HEAD).exists():
+        try:
             attempts.append(_read_attempt(folder))
+        except InputError:
+            # A kill or a power cut as an attempt starts can leave nothing to read; it is due again.
+            if (folder / layout.RESULT).exists():
+                raise
     return tuple(sorted(attempts, key=lambda one: (one.run, one._description.get("place", 0))))
 
 

@@ -3,7 +3,6 @@
 import contextlib
 import shutil
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +19,6 @@ from vrlab.recording.tables import format_event
 from vrlab.stimulus.types import CrowdFrame
 
 _FLUSH_SECONDS = 0.15
-_SYNC_SECONDS = 2.0
 _BYTES_FOR_A_TRIAL = 20_000_000
 
 
@@ -152,20 +150,17 @@ class Recorder:
             self._write()
 
     def _work(self) -> None:
-        synced, last_pass = time.monotonic(), False
+        last_pass = False
         while not last_pass:
             self._wake.wait(_FLUSH_SECONDS)
             self._wake.clear()
             last_pass = self._closing
-            sync = last_pass or time.monotonic() - synced > _SYNC_SECONDS
             try:
-                self._write(sync=sync)
+                self._write()
             except Exception as error:  # the run must stop, not go on unrecorded
                 self.failure = self.failure or error
-            if sync:
-                synced = time.monotonic()
 
-    def _write(self, *, sync: bool = False) -> None:
+    def _write(self) -> None:
         for _ in range(len(self._queue)):
             item = self._queue.popleft()
             if isinstance(item, HeadSample):
@@ -175,27 +170,29 @@ class Recorder:
             else:
                 item()
         try:
-            self._flush(sync)
+            self._flush()
         except OSError as error:
             self.failure = self.failure or error
             with contextlib.suppress(OSError):
                 (self._store.folder / layout.RESERVE).unlink(missing_ok=True)
-                self._flush(sync)
+                self._events.flush()  # it may fit where an attempt's files do not
+                self._flush()
 
-    def _flush(self, sync: bool) -> None:
+    def _flush(self) -> None:
+        """It waits for the disk only between trials, so a slow disk delays no sample."""
+        sync = self._closing
         while self._unsaved:
             oldest = self._unsaved[0]
             if not isinstance(oldest, AttemptWriter):
                 oldest()
             elif oldest.outcome is None:
                 oldest.flush()
-                if sync:
-                    oldest.sync()
                 break
             else:
                 oldest.flush()
                 self.saved.append(oldest.outcome)
+                sync = True
             self._unsaved.popleft()
         self._events.flush()
-        if sync:
+        if sync and self._realtime:
             self._events.sync()

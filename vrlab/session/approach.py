@@ -14,7 +14,7 @@ _ARRIVED, _LEFT = 0.25, 0.4  # metres from the start pole
 _FACING, _TURNED_AWAY = math.radians(15), math.radians(25)
 _BELOW_THE_EYES = 1.45
 _DISC_HEIGHT = 0.02
-_WAYPOINT = (0.1, 2.0, (0.95, 0.8, 0.1))  # radius, height, colour
+_WAYPOINT = Pole(0.0, 0.0, radius=0.1, height=2.0, colour=(0.95, 0.8, 0.1))
 _STARTED_BY = {"button": (Action.BUTTON, Action.START), "key": (Action.START,)}
 _ADVICE = {
     "dwell": "",
@@ -78,7 +78,7 @@ class Approach:
             elif target == (self._start.x, self._start.y):
                 poles = (self._start,)
             else:
-                poles = (Pole(*target, *_WAYPOINT),)
+                poles = (replace(_WAYPOINT, x=target[0], y=target[1]),)
         elif self._has_waiting:
             if self._waiting is None:
                 local = head_in_trial(head, self.placement)

@@ -2,8 +2,9 @@
 
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from vrlab.models.catalogue import get_model
 from vrlab.models.model import Model
 from vrlab.protocol.ordering import order_trials, participant_number
 from vrlab.protocol.protocol import Protocol, Trial
-from vrlab.recording import layout
 from vrlab.recording.naming import session_folder
+from vrlab.recording.reading import find_sessions, read_session
 from vrlab.recording.recorder import Recorder
 from vrlab.recording.records import PlannedTrial, SessionFacts, Source
 from vrlab.recording.store import SessionStore, software_versions
@@ -119,7 +120,7 @@ def run_session(
             walker=walker,
         )
         record = store.record
-        number = record.participant_number if record else _new_number(protocol, participant, folder)
+        number = record.participant_number if record else _new_number(protocol, folder, device_name)
         participant = record.participant if record else participant
         order = order_trials(protocol, participant=participant, number=number)
         if record and [one.key for one in record.order] != [one.key for one in order]:
@@ -179,12 +180,17 @@ def run_session(
     return RunSummary(folder, len(due) - left, left, ending, str(failure or ""))
 
 
-def _new_number(protocol: Protocol, participant: str, folder: Path) -> int | None:
-    """For counterbalancing: the number in the ID, or else the next that is free."""
-    number = participant_number(participant)
-    if number is None and protocol.counterbalanced:
-        return 1 + sum(1 for _ in folder.parent.glob(f"*/{layout.SESSION}"))
-    return number
+def _new_number(protocol: Protocol, folder: Path, device: str) -> int | None:
+    """For counterbalancing: the number in the ID, or else the first that is free on the device."""
+    number = participant_number(folder.name)
+    if number is not None or not protocol.counterbalanced:
+        return number
+    taken = set()
+    for other in find_sessions([folder.parent]):
+        with suppress(InputError):  # one damaged session must not hold up the next participant
+            record = read_session(other)
+            taken.add((record.device, record.participant_number))
+    return next(number for number in count(1) if (device, number) not in taken)
 
 
 def _survey(order: Sequence[Trial], lab: Lab | None, *, quick: bool) -> tuple[Venue, list[Path]]:

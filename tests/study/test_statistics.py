@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vrlab.study.statistics.anova import anova_f, compute_anova
+from vrlab.study.statistics.anova import compute_anova
 from vrlab.study.statistics.bayes import jzs_bayes_factor
 from vrlab.study.statistics.checks import NotTestable
 from vrlab.study.statistics.likelihood import fit_mixed
@@ -94,13 +94,6 @@ def test_a_between_factor_matches_pingouin(pingouin):
     assert ours["effect"].tolist() == ["group", "distance", "group × distance"]
     np.testing.assert_allclose(ours["F"], column(theirs, "F"))
     np.testing.assert_allclose(ours["p"], column(theirs, "p_unc"))
-
-
-def test_many_studies_at_once_give_what_each_gives_alone():
-    studies = [study(seed=seed) for seed in (1, 2)]
-    found = anova_f(np.stack([data["y"].to_numpy().reshape(11, 4, 3, 2) for data in studies]))
-    alone = compute_anova(studies[1], value="y", within=["distance", "row", "side"])
-    np.testing.assert_allclose([p[1] for p in found.values()], alone["p_corrected"])
 
 
 def test_paired_tests_match_pingouin(pingouin):

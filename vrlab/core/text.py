@@ -21,8 +21,12 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
         if path.is_dir():
             raise InputError("this is a folder; name a file in it.", file=path)
         with path.open("rb") as stream:
-            too_large = path.stat().st_size > max_bytes
-            content = b"" if too_large else stream.read(max_bytes + 1)
+            size = path.stat().st_size
+            too_large = size > max_bytes
+            # Reading allocates what is asked for; only a pipe or a growing file exceeds its size.
+            content = b"" if too_large else stream.read(size + 1)
+            if len(content) > size:
+                content += stream.read(max_bytes - size)
     except FileNotFoundError:
         raise InputError("there is no such file. Check the name and folder.", file=path) from None
     except OSError as error:

@@ -146,4 +146,4 @@ def _methods(fit: Fit) -> str:
         sentences.append("Each participant was also left out in turn.")
     if fit.resamples:
         sentences.append(f"Intervals come from {fit.resamples} bootstrap samples.")
-    return " ".join([*sentences, f"The random seed was {fit.seed}."])
+    return " ".join([*sentences, *fit.method, f"The random seed was {fit.seed}."])

@@ -126,8 +126,12 @@ def _differences(plan: Plan) -> list[Block]:
 def _assumptions(plan: Plan) -> list[Block]:
     method = (
         f"With vrlab {__version__} and seed {plan.seed}, {plan.pool} participants were simulated "
-        f"for each true model, and {plan.studies} studies drawn from them at each size. Effects "
+        f"for each true model, and {plan.studies} studies at each size. Effects "
         "were tested by repeated-measures ANOVA with Greenhouse and Geisser's correction."
     )
     table = Table("assumptions", "Noise and individual differences.", plan.assumptions, csv=False)
-    return [Text(method), table, *([Bullets(plan.notes)] if plan.notes else [])]
+    return [
+        Text(" ".join([method, *plan.method])),
+        table,
+        *([Bullets(plan.notes)] if plan.notes else []),
+    ]

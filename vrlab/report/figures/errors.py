@@ -23,6 +23,8 @@ _MOST_DOTS = 200
 
 def error_figures(analysis: Analysis) -> list[Figure]:
     columns = [name for name in ERROR_LABELS if analysis.ranking[name].notna().any()]
+    if not _heading_errors_differ(analysis):
+        columns = [name for name in columns if name != "heading_rmse"]
     if not columns:
         return []
     unit = "walker" if analysis.kind == "trajectories" else "participant"
@@ -36,6 +38,13 @@ def error_figures(analysis: Analysis) -> list[Figure]:
     return [Figure("errors", caption, draw, (WIDTH, 1.3 + 0.42 * len(analysis.models)))]
 
 
+def _heading_errors_differ(analysis: Analysis) -> bool:
+    """Following models do not steer: all have the error of keeping their first heading."""
+    errors = analysis.ranking.loc[analysis.ranking["model"].isin(analysis.models), "heading_rmse"]
+    is_outcome = any(outcome.variable == "heading" for outcome in analysis.outcomes)
+    return is_outcome or bool(errors.max() - errors.min() > 1e-6)
+
+
 def _draw(canvas: Canvas, *, analysis: Analysis, columns: Sequence[str]) -> None:
     grid = canvas.subplots(1, len(columns), sharey=True, squeeze=False)[0]
     models = [name for name in analysis.ranking["model"] if name in analysis.models]
@@ -47,7 +56,7 @@ def _draw(canvas: Canvas, *, analysis: Analysis, columns: Sequence[str]) -> None
 
 
 def _draw_error(axes: Axes, analysis: Analysis, models: Sequence[str], column: str) -> None:
-    means = analysis.ranking.set_index("model")
+    means = analysis.ranking.set_index("model").astype(float)
     each = analysis.participant_errors
     lines = lines_for(analysis.models)
     for place, name in enumerate(models):

@@ -27,7 +27,7 @@ def _processing(analysis: Analysis) -> list[str]:
     settings = analysis.settings
     if analysis.kind == "prediction":
         return [f"Predictions were made with vrlab {__version__}.", *_measures(settings)]
-    people = analysis.completeness["participant"].nunique()
+    people = analysis.trials["participant"].nunique()
     who = counted(people, "walker" if analysis.kind == "trajectories" else "participant")
     if analysis.source != "human":
         who += f" ({observed_name(analysis.source)})"

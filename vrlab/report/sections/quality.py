@@ -36,6 +36,10 @@ def exclusion_blocks(quality: pd.DataFrame) -> list[Block]:
 
 def quality_section(analysis: Analysis) -> Section:
     blocks = exclusion_blocks(analysis.quality)
+    skipped = analysis.crowd.get("skipped_segments", pd.DataFrame())
+    if len(skipped):
+        table = Table("skipped_segments", "Segments that were left out.", skipped, csv=False)
+        blocks = [Folded(f"Left out: {counted(len(skipped), 'segment')}", [table])]
     flags = analysis.trials.loc[analysis.trials["source"] == analysis.source, "flag"].fillna("")
     unit = "segment" if analysis.kind == "trajectories" else "trial"
     blocks += [

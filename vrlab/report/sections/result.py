@@ -99,7 +99,10 @@ def _counts(analysis: Analysis) -> dict[str, str]:
     counts = {
         who: str(kept["participant"].nunique()),
         f"{what} analysed": str(len(kept)),
-        "Excluded": str(int(analysis.completeness["excluded"].sum())),
+        "Excluded": str(
+            int(analysis.completeness["excluded"].sum())
+            + len(analysis.crowd.get("skipped_segments", ()))
+        ),
         "Compared": counted(len(analysis.models), "model"),
     }
     if not_run := int(analysis.completeness["not_run"].sum()):

@@ -39,7 +39,7 @@ def compute_anova(
 
     rows, all_error = [], 0.0
     for axes in subsets(range(len(within))):
-        scores = _contrast_scores(cells, axes, factors=len(within))
+        scores = _contrast_scores(cells, axes)
         residuals = _residuals(scores, design)
         scatter = residuals.T @ residuals
         error, size = float(np.trace(scatter)), len(scatter)
@@ -53,7 +53,7 @@ def compute_anova(
             others = [np.empty((len(groups), 0)), *(c for t, c in terms.items() if t != term)]
             effect = float(np.sum(_residuals(scores, np.hstack(others)) ** 2)) - error
             df1, df2 = size * columns.shape[1], size * error_df
-            f, epsilon = max(effect, 0.0) / df1 / (error / df2), float(_epsilon(scatter))
+            f, epsilon = max(effect, 0.0) / df1 / (error / df2), _epsilon(scatter)
             rows.append(
                 {
                     "effect": name,
@@ -71,26 +71,6 @@ def compute_anova(
     table = pd.DataFrame(rows)
     squares = table.pop("sum_of_squares")
     return table.assign(generalized_eta2=squares / (squares + all_error))
-
-
-def anova_f(cells: Array, *, factors: int | None = None) -> dict[tuple[int, ...], Array]:
-    """Corrected p of each within-subject effect, by its factors' places, for many studies.
-
-    `cells` has the shape (studies..., subjects, levels of each of the `factors`...); with no
-    `factors` given, there is one axis of studies.
-    """
-    factors = cells.ndim - 2 if factors is None else factors
-    subjects = cells.shape[-factors - 1]
-    found = {}
-    for axes in list(subsets(range(factors)))[1:]:
-        scores = _contrast_scores(cells, axes, factors=factors)
-        mean = scores.mean(axis=-2, keepdims=True)
-        scatter = np.swapaxes(scores - mean, -1, -2) @ (scores - mean)
-        error = np.trace(scatter, axis1=-2, axis2=-1) / (subjects - 1)
-        f = subjects * np.sum(mean**2, axis=(-2, -1)) / error
-        df1 = _epsilon(scatter) * scores.shape[-1]
-        found[axes] = fdtrc(df1, df1 * (subjects - 1), f)
-    return found
 
 
 def _cell_means(
@@ -123,25 +103,23 @@ def _cell_means(
     return sums / counts, groups
 
 
-def _contrast_scores(cells: Array, axes: Sequence[int], *, factors: int) -> Array:
+def _contrast_scores(cells: Array, axes: Sequence[int]) -> Array:
     """Each subject's cells projected on an orthonormal basis of one effect."""
-    split = cells.ndim - factors
     bases = [
         helmert(levels) if axis in axes else np.full((1, levels), levels**-0.5)
-        for axis, levels in enumerate(cells.shape[split:])
+        for axis, levels in enumerate(cells.shape[1:])
     ]
     basis = reduce(np.kron, bases, np.ones((1, 1)))
-    return np.asarray(cells.reshape(*cells.shape[:split], -1) @ basis.T)
+    return np.asarray(cells.reshape(len(cells), -1) @ basis.T)
 
 
 def _residuals(scores: Array, design: Array) -> Array:
     return np.asarray(scores - design @ np.linalg.lstsq(design, scores)[0])
 
 
-def _epsilon(scatter: Array) -> Array:
+def _epsilon(scatter: Array) -> float:
     """tr(S)² / (k tr(S²)): 1 under sphericity, 1/k at worst."""
-    trace = np.trace(scatter, axis1=-2, axis2=-1)
-    return np.asarray(trace**2 / (scatter.shape[-1] * np.sum(scatter**2, axis=(-2, -1))))
+    return float(np.trace(scatter) ** 2 / (len(scatter) * np.sum(scatter**2)))
 
 
 def _mauchly_p(scatter: Array, error_df: int) -> float:

@@ -57,5 +57,7 @@ analysis:
   speed_cutoff: 0.6
   drop_first: 2
   drop_last: 1
-  field_of_view: 240  # Wide enough that a leader alongside stays in view.
+  # A leader alongside is at the very edge of this, where the visual model has no damping. Expect
+  # it to lose some of those leaders, and to spin on some trials; a wider view makes that worse.
+  field_of_view: 180
   models: [visual, metric, constant-velocity]

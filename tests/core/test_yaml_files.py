@@ -74,6 +74,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
         ("name: a\x07", 1, "control character"),
         ("colour: 1\nversion: 2", 2, "Upgrade vrlab"),
         ("marks: " + "[" * 5000, 1, "nested"),
+        ("```yaml\nname: a\n```", 1, "Remove such lines"),
         ("just some words", 1, "key: value"),
     ],
 )
@@ -82,6 +83,15 @@ def test_a_fault_is_named_with_its_line(tmp_path, text, line, words):
         load(tmp_path, text)
     assert str(refusal.value).startswith(f"{tmp_path / 'hall.yaml'}, line {line}: ")
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"), [("Идите", "cp1251"), ("歩いてください", "cp932"), ("请走", "gbk")]
+)
+def test_another_code_page_is_refused_unless_only_comments_use_it(tmp_path, word, encoding):
+    assert load(tmp_path, f"# {word}\nname: a".encode(encoding)).name == "a"
+    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
+        load(tmp_path, f"version: 1\nname: {word}".encode(encoding))
 
 
 def test_several_faults_are_told_at_once(tmp_path):

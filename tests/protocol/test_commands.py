@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +76,16 @@ def test_a_name_is_never_guessed(vrlab, tmp_path):
     write_protocol(tmp_path, ONE_WALKER, "starter.yaml")
     assert "also a different starter.yaml" in vrlab("check", "starter").err
     assert json.loads(vrlab("check", "starter.yaml", "--json").out)["trials"] == 1
+
+
+def test_the_tutorials_check_prints_what_the_tutorial_says(vrlab, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    text = re.search(r"```yaml\n(.*?)```", page, re.S)[1]
+    good, slip = re.findall(r"```text\n(.*?)```", page, re.S)[:2]
+    write_protocol(tmp_path, text, "near-or-far.yaml")
+    assert vrlab("room", "rectangle", 5, 5).code == 0
+    printed = vrlab("check", "near-or-far.yaml", "--lab", "lab.yaml").out
+    assert set(good.splitlines()) - set(printed.splitlines()) == {"  ..."}
+    assert "Note" not in printed
+    write_protocol(tmp_path, text.replace("at: 2,", "at: 2, count: 5,"), "near-or-far.yaml")
+    assert vrlab("check", "near-or-far.yaml").err == slip

@@ -96,6 +96,8 @@ def test_the_far_row_starts_wholly_hidden_or_wholly_visible(occlusion_trials):
         assert far_row_seen(attempt, head_at(attempt, [0.0])[0]).mean() == pytest.approx(
             expected, abs=0.1
         )
+        cast = {body.avatar for body in attempt.scenery.bodies}
+        assert (len(cast), sum(name.startswith("woman") for name in cast)) == (8, 4)
         distance = np.hypot(*attempt.stimulus().position[0].T)
         assert distance == pytest.approx([1.5] * 4 + [2.5] * 4, abs=0.201)
 
@@ -117,14 +119,29 @@ def test_subsets_overflow_and_turn_at_a_random_time_that_is_recorded(occlusion_t
     assert 2.995 < min(onsets) < 3.3 < 3.7 < max(onsets) < 4.005
 
 
-def test_visual_angle_and_depth_each_follow_their_own_speed_while_the_head_moves(tmp_path):
+@pytest.fixture(scope="module")
+def nine_cells(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("logs")
     text = bundled_protocols()["rio2014-exp2"].read_text(encoding="utf-8")
     once = text.replace("repetitions: 8", "repetitions: 1").replace("practice: 5", "practice: 0")
-    attempts = record(
-        write_protocol(tmp_path, once), tmp_path, trials=9, model="expansion"
-    ).attempts
-    assert len({tuple(attempt.facts.factors.values()) for attempt in attempts}) == 9
-    for attempt in attempts:
+    return record(write_protocol(folder, once), folder, trials=9, model="expansion").attempts
+
+
+def test_an_expansion_follower_answers_expansion_most_and_disparity_not_at_all(nine_cells):
+    change = np.zeros((3, 3))
+    for attempt in nine_cells:
+        onset, factors = attempt.facts.onset, attempt.facts.factors
+        ahead = head_at(attempt, onset + np.array([2, 3]))[:, 1]
+        cell = tuple(round(factors[name] / 0.4) - 1 for name in ("expansion", "disparity"))
+        change[cell] = ahead[1] - ahead[0] - 0.8
+    slowing, steady, hurrying = change.mean(axis=1)
+    assert -slowing > hurrying > 0.1 > 0.05 > abs(steady)
+    assert np.ptp(change.mean(axis=0)) < 0.06
+
+
+def test_visual_angle_and_depth_each_follow_their_own_speed_while_the_head_moves(nine_cells):
+    assert len({tuple(attempt.facts.factors.values()) for attempt in nine_cells}) == 9
+    for attempt in nine_cells:
         shown, onset = attempt.shown(), attempt.facts.onset
         head = head_at(attempt, shown.time)
         assert np.ptp(head[:, 0]) > 0.02

@@ -48,7 +48,7 @@ def test_the_participant_takes_a_walkers_place_from_a_standstill(folder):
     [
         ("replace: me", "replace: mee", 'Did you mean "me"?'),
         ("from: 3", "from: 10", "needs 10.00 to 17.00 s"),
-        ("unit: m", "unit: m, within: 0.5", "0 people"),
+        ("unit: m", "unit: m, within: 0.5", "no people"),
         ("walk.csv", "walks.csv", 'Did you mean "walk.csv"?'),
         ("walk.csv", "study.yaml", "study.yaml"),
     ],

@@ -1,6 +1,7 @@
 """Users' YAML files, checked against a pydantic model, with the line in every error."""
 
 import io
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,8 @@ from vrlab.core.yaml_tree import Node, parse_tree
 
 MAX_BYTES = 200_000
 _ERRORS_SHOWN = 5
+# What Cyrillic, East Asian or damaged UTF-8 text looks like when read as Windows-1252.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][\xa0-\xbf]|[\ufffdƒ‚ˆ‰†‡]")
 
 Location = Sequence[str | int]
 Model = TypeVar("Model", bound=BaseModel)
@@ -92,15 +95,33 @@ def read_yaml(path: Path, *, version: int | None = None) -> YamlDocument:
             file=path,
             line=root.line,
         )
+    if encoding == "cp1252":
+        _refuse_other_code_pages(root, path)
     document = YamlDocument(path, source, encoding, root)
-    written = root.value.get("version")
-    if version is not None and isinstance(written, int | float) and written > version:
+    written = str(root.value.get("version"))
+    if (
+        version is not None
+        and re.fullmatch(r"[0-9]+(\.[0-9]+)?", written)
+        and float(written) > version
+    ):
         raise document.error(
             ["version"],
             f"this file is of format version {written}, but this vrlab reads up to version "
             f"{version}. Upgrade vrlab to open it.",
         )
     return document
+
+
+def _refuse_other_code_pages(node: Node, path: Path) -> None:
+    texts = [text for text in (node.value, *node.children) if isinstance(text, str)]
+    if any(_NOT_WESTERN.search(text) for text in texts):
+        raise InputError(
+            "holds letters in an encoding that the file does not name. Save it again as UTF-8.",
+            file=path,
+            line=node.line,
+        )
+    for child in node.children.values():
+        _refuse_other_code_pages(child, path)
 
 
 def load_yaml(path: Path, model: type[Model], *, version: int | None = None) -> Model:

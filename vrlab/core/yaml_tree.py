@@ -1,6 +1,7 @@
 """YAML text to plain values, with the line of each, under limits that stop hostile files."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,6 +36,7 @@ class Node:
 def parse_tree(text: str, *, file: Path | str) -> Node:
     # Text pasted from a web page or a PDF is often indented with no-break spaces.
     text = text.replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text)
     try:
         return _Builder(text, file).document()
     except MarkedYAMLError as error:
@@ -192,6 +194,8 @@ def _syntax_error(error: MarkedYAMLError, text: str, file: Path | str) -> InputE
     opened = error.context_mark.line if error.context_mark else index
     if "\t" in lines[index].partition("#")[0] or "'\\t'" in problem:
         message = "has a tab, which YAML does not allow here. Use spaces."
+    elif lines[index].startswith("```"):
+        message = "has a ``` line, as copied from a web page. Remove such lines."
     elif "escape" in problem or "escape" in context:
         message = "has a backslash in double quotes. Write paths with / or without quotes."
     elif "flow" in context or "quoted" in context:

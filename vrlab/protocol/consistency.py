@@ -3,10 +3,9 @@
 from vrlab.core.errors import suggest
 from vrlab.core.yaml_files import Location
 from vrlab.protocol.analysis_settings import AnalysisSettings
-from vrlab.protocol.fields import MOST_BODIES
+from vrlab.protocol.fields import MOST_BODIES, MOST_BODY_SECONDS
 from vrlab.protocol.trial_settings import Perturbation, TrialSettings
 
-MOST_BODY_SECONDS = 50_000
 HIGHEST_CUTOFF = 10
 
 

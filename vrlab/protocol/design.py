@@ -10,6 +10,7 @@ from vrlab.protocol.fields import Count, Level, Names, Seconds, Section, Several
 from vrlab.protocol.trial_settings import Display, Perturbation, ProcedureSettings
 
 FORMAT_VERSION = 1
+MOST_ENTRIES = 100
 
 Order = Literal["shuffled", "latin-square", "fixed"]
 # These are checked by `factors.py`, which can say more than a type error would.
@@ -36,7 +37,9 @@ class Rest(Section):
 class ProtocolFile(Section):
     """A vrlab protocol: the design of an experiment, and what each of its trials shows."""
 
-    version: Literal[1] = Field(default=1, description="The version of this file format.")
+    version: int = Field(
+        default=1, ge=1, le=FORMAT_VERSION, description="The version of this file format."
+    )
     title: Annotated[str, Field(max_length=200)] = Field(
         default="", description="One line that says what the study is."
     )
@@ -45,20 +48,25 @@ class ProtocolFile(Section):
     )
     factors: dict[str, Levels] = Field(
         default={},
+        max_length=MOST_ENTRIES,
         description="Within-participant factors, fully crossed. Each is a list of levels, or "
         "named levels that carry values.",
     )
     between: dict[str, Levels] = Field(
         default={},
+        max_length=MOST_ENTRIES,
         description="Between-participant factors. Participants take the combinations in turn, by "
         "the number in their ID.",
     )
     controls: list[Match] = Field(
         default=[],
+        max_length=MOST_ENTRIES,
         description="Extra conditions. Each sets some factors, to new levels if need be, and is "
         "crossed with the rest.",
     )
-    omit: list[Match] = Field(default=[], description="Combinations of levels to leave out.")
+    omit: list[Match] = Field(
+        default=[], max_length=MOST_ENTRIES, description="Combinations of levels to leave out."
+    )
     repetitions: Several = Field(
         default=1, description="Trials of each condition, over all sessions and blocks."
     )
@@ -80,7 +88,7 @@ class ProtocolFile(Section):
     )
     crowd: SkipValidation[Crowd]
     perturbations: list[SkipValidation[Perturbation]] = Field(
-        default=[], description="What happens once the crowd is walking."
+        default=[], max_length=MOST_ENTRIES, description="What happens once the crowd is walking."
     )
     display: SkipValidation[Display] = Display()
     procedure: SkipValidation[ProcedureSettings] = ProcedureSettings()

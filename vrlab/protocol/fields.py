@@ -14,6 +14,7 @@ Factors = dict[str, Level]
 LONGEST_TRIAL = 600.0
 FASTEST = 3.0
 MOST_BODIES = 1000
+MOST_BODY_SECONDS = 50_000  # bodies times seconds, which sets the size of a trial's tables
 SPREAD_LIMIT = 3.0  # Gaussian draws stay within so many standard deviations
 
 COLOURS = {

@@ -13,7 +13,8 @@ TABLE_COLUMNS = frozenset(
     mirrored_heading mirrored_speed mirrored_speed_change onset_time flag speed_response
     speed_response_low speed_response_high speed_change_low speed_change_high is_control perturbs
     base_speed heading_mae speed_mae acceleration_rmse heading_r speed_r acceleration_r bound other
-    heading_difference speed_difference separation""".split()  # noqa: SIM905
+    heading_difference speed_difference separation sample_rate dropped_frames longest_gap
+    tracked_share onset_error mean_speed rule status""".split()  # noqa: SIM905
 )
 
 

@@ -23,6 +23,7 @@ Place = tuple[str | int, ...]
 
 # These hold text, in which a reference is replaced by its value.
 _PROSE = ("instructions", "hook", "file", "appear", "begin", "end")
+_NUMBERS = ("count", "radius", "span", "centre", "at", "lasts", "heading", "speed", "duration")
 
 
 class Resolver:
@@ -91,7 +92,8 @@ class Resolver:
 
     def _part(self, model: type[Part], written: Any, at: Place, factors: Factors) -> Part:
         if at not in self._uses:
-            self._uses[at] = [name for name in factors if name in set(_mentions(written))]
+            mentioned = set(_mentions(written))
+            self._uses[at] = [name for name in factors if name in mentioned]
         key = (at, label({name: factors[name] for name in self._uses[at]}))
         if key not in self._parts:
             filled = self._fill(written, at, factors)
@@ -140,10 +142,10 @@ class Resolver:
     def _note(self, location: Location, factors: Factors) -> str:
         written: Any = self._data
         for part in location:
-            try:
-                written = written[part] if isinstance(written, dict | list) else written
-            except (KeyError, IndexError, TypeError):
-                continue
+            if isinstance(written, list):
+                written = dict(enumerate(written))
+            if isinstance(written, dict):
+                written = written.get(part, written)
         if not isinstance(written, str):
             return ""
         used = {name: factors[name] for name in factors if name in set(_mentions(written))}
@@ -157,9 +159,6 @@ class Resolver:
             raise self._document.error(
                 at, f'{at[-1]}: "{written}" is not a number. Did you mean ${written}?'
             )
-
-
-_NUMBERS = ("count", "radius", "span", "centre", "at", "lasts", "heading", "speed", "duration")
 
 
 def _mentions(written: Any) -> Iterator[str]:

@@ -42,7 +42,8 @@ def _lay_out(trial: Trial) -> Array:
     tries = min(max(200_000 / len(owners) ** 2, 1), 60)
     while tries > 0:
         nominal = [nominal_places(group, draws) for group in free.values()]
-        xy, conflict = jittering.settle(*np.concatenate(nominal, axis=1), draws)
+        distance, angle = np.concatenate(nominal, axis=1)
+        xy, conflict = jittering.settle(distance, angle, draws)
         if conflict.any():
             tries, failed = tries - 1, owners[int(np.flatnonzero(conflict)[-1])]
             continue

@@ -10,7 +10,7 @@ import numpy as np
 
 from vrlab.core.arrays import Array, BoolArray
 from vrlab.core.errors import InputError, suggest
-from vrlab.protocol.fields import MOST_BODIES
+from vrlab.protocol.fields import MOST_BODIES, MOST_BODY_SECONDS
 from vrlab.protocol.protocol import Trial
 from vrlab.stimulus.script import Script
 from vrlab.tracks.kinematics import compute_motions
@@ -76,10 +76,14 @@ def replay_crowd(trial: Trial, name: str, script: Script) -> RecordedCrowd:
             f'walker "{own.id}" moves less than {_AIMING_DISTANCE:g} m in this trial, so there is '
             "no direction to face. Replace another walker, or check the unit.",
         )
-    frame = Placement(*own_path[0], direction=math.atan2(*away[far_enough[0]]))
+    frame = Placement(own_path[0, 0], own_path[0, 1], math.atan2(*away[far_enough[0]]))
 
-    ids, paths, headings, presence = [], [], [], []
+    most = min(MOST_BODIES, int(MOST_BODY_SECONDS / settings.procedure.duration))
+    ids: list[str] = []
+    paths, headings, presence = [], [], []
     for motion in motions.values():
+        if len(ids) > most:
+            break
         if motion is own or motion.time[-1] < clock[0] or motion.time[0] > needed:
             continue
         xy, present = _follow(motion, clock), ~np.isnan(motion.at(clock).speed)
@@ -90,11 +94,12 @@ def replay_crowd(trial: Trial, name: str, script: Script) -> RecordedCrowd:
             heading = np.nan_to_num(heading)
             headings.append(heading - 2 * np.pi * round(heading[0] / (2 * np.pi)))
             presence.append(present)
-    if not 0 < len(ids) <= MOST_BODIES:
+    if not 0 < len(ids) <= most:
+        found = f"more than {most:,}" if ids else "no"
         raise settings.error(
             [*at, "within"],
-            f'{len(ids):,} people come within {recorded.within:g} m of walker "{own.id}"; a trial '
-            f'takes 1 to {MOST_BODIES:,}. Change "within".',
+            f'{found} people come within {recorded.within:g} m of walker "{own.id}". '
+            'Change "within".',
         )
     position = np.stack(paths, axis=1)
     speed = np.linalg.norm(np.gradient(position, script.time, axis=0), axis=-1)

@@ -56,7 +56,7 @@ def test_edges_are_smoothed_by_multisampling(shoot):
         rows = picture[80:160, :, 1].astype(float)
         first = (rows > 0).argmax(axis=1)
         index = np.arange(len(rows))
-        return (rows[index, first] < 0.9 * rows[index, first + 1]).mean()
+        return (rows[index, first] < 0.75 * rows[index, first + 1]).mean()
 
     assert share_of_soft_edges(shoot(*scene)) > 0.5
     assert share_of_soft_edges(shoot(*scene, samples=1)) < 0.1
@@ -103,6 +103,16 @@ def test_without_a_ground_a_scaled_pole_looks_just_like_the_one_it_stands_for(sh
     real = shoot(scenery, walking([(1, 4)]), HEAD)
     assert green(real).sum() > 500
     assert np.abs(scaled - real).mean() < 0.02
+
+
+def test_poles_look_the_same_on_the_way_back(shoot):
+    scenery = replace(VOID, bodies=(POLE, POLE))
+    places = np.array([(0, 3), (0.3, 4)])
+    out = shoot(scenery, walking(places), HEAD).astype(int)
+    back = shoot(scenery, walking(-places), looking(0, (0, 0, EYE), math.pi))
+    assert np.abs(out - back).mean() < 0.02
+    across = out[100, 152:175, 1]
+    assert across.min() < 0.8 * across.max()
 
 
 def test_on_a_ground_a_scaled_pole_keeps_its_footing(shoot):

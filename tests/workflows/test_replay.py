@@ -1,5 +1,6 @@
 import functools
 import io
+import shutil
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from PIL import Image
 from tests.support.display import display, graphics_process, wait_until  # noqa: F401
 from tests.support.needs import missing
 from tests.support.scenes import edge_angles, green, write_pole_protocol
+from vrlab.core.errors import InputError
 from vrlab.devices.simulated.traits import Population
 from vrlab.models.catalogue import get_model
 from vrlab.protocol.loading import load_protocol
@@ -83,6 +85,18 @@ def test_a_path_may_name_a_session_an_attempt_or_a_file_in_one(session):
     second = session / "trial-002-attempt-1"
     assert trials(session) == trials(session.parent) == [1, 2]
     assert trials(second) == trials(second / "head.csv") == [2]
+
+
+def test_an_attempt_killed_at_once_is_left_out_by_name(session, tmp_path):
+    killed = shutil.copytree(session, tmp_path / "copy") / "trial-001-attempt-1"
+    for name in ("result.json", "events.csv", "stimulus.bin"):
+        (killed / name).unlink()
+    remarks = []
+    (choice,) = choose_attempts(killed.parent, (), (), report=remarks.append)
+    assert choice.attempt.trial == 2
+    assert len(remarks) == 1 and killed.name in remarks[0]
+    with pytest.raises(InputError, match="too soon to be watched"):
+        choose_attempts(killed, (), ())
 
 
 def test_bad_requests_are_explained(vrlab, session, tmp_path):

@@ -30,8 +30,7 @@ class Playback:
         self.crowd = attempt.stimulus()
         if len(self._head.time) < 2 or len(self.crowd.time) < 2:
             raise InputError(
-                f"this attempt ended before anything was recorded ({attempt.reason}). "
-                "Choose another.",
+                f"this attempt ended too soon to be watched ({attempt.reason}).",
                 file=attempt.folder,
             )
         self.start = float(max(self._head.time[0], self.crowd.time[0]))

@@ -18,6 +18,7 @@ _VERTEX = (
     INSTANCES_GLSL
     + """
 uniform mat4 p3d_ModelViewProjectionMatrix;
+uniform mat4 p3d_ViewMatrixInverse;
 in vec4 p3d_Vertex;
 in vec4 surface;  // the normal, and the share of the way round
 out vec3 light;
@@ -26,7 +27,10 @@ void main() {
     vec4 place = instance(0), size = instance(1);
     vec3 at = vec3(place.xy + size.x * p3d_Vertex.xy, mix(place.z, place.w, p3d_Vertex.z));
     gl_Position = p3d_ModelViewProjectionMatrix * vec4(at, 1.0);
-    light = instance(2).rgb * daylight(surface.xyz);
+    // Lit from the eye and not by the sun, a pole looks the same whichever way a trial runs,
+    // and its darker rim sets it off from the one behind.
+    vec2 to_eye = normalize(p3d_ViewMatrixInverse[3].xy - at.xy + 1e-6);
+    light = instance(2).rgb * (0.3 + 0.75 * max(dot(surface.xy, to_eye), abs(surface.z)));
     // The grain grows with the pole, so that it expands just as the outline does.
     vec2 side = vec2(surface.w * 6.2832 * size.y, p3d_Vertex.z * size.z);
     stone = vec3(mix(side, p3d_Vertex.xy * size.y, abs(surface.z)) / 4.0, size.w);

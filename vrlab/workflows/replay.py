@@ -20,7 +20,6 @@ from vrlab.study.replays import only_following, replay
 from vrlab.tracks.motion import Motion
 
 _BRIDGED_GAP = 0.25  # seconds
-_SHORTEST = 0.1  # seconds of an attempt that are worth showing
 _SOURCES = {"simulated": "Simulated participant.", "desktop": "Walked at a desk."}
 _STEPS = 100  # of the progress bar, for each attempt
 
@@ -94,7 +93,13 @@ class Choice:
         return tuple(routes), f"Diverged: {', '.join(diverged)}." if diverged else ""
 
 
-def choose_attempts(path: Path, trials: Sequence[int], models: Sequence[Model]) -> list[Choice]:
+def choose_attempts(
+    path: Path,
+    trials: Sequence[int],
+    models: Sequence[Model],
+    *,
+    report: Callable[[str], None] = print,
+) -> list[Choice]:
     """Those at or below a path, in the order run; with `trials`, only those trials'."""
     if not path.exists():
         raise InputError("there is no such folder. Check the name.", file=path)
@@ -108,15 +113,9 @@ def choose_attempts(path: Path, trials: Sequence[int], models: Sequence[Model]) 
         )
     choices = [Choice(session, one, models) for session in sessions for one in session.attempts]
     named = [choice for choice in choices if choice.attempt.folder.samefile(folder)]
-    choices = [
-        choice
-        for choice in named or choices
-        if choice.attempt.end + choice.attempt.procedure.wait > _SHORTEST
-    ]
+    choices = named or choices
     if not choices:
-        raise InputError(
-            "holds no attempt that lasted long enough to watch. Name another.", file=path
-        )
+        raise InputError("has no attempt yet. Run a trial first.", file=path)
     recorded = sorted({choice.attempt.trial for choice in choices})
     if absent := sorted(set(trials) - set(recorded)):
         raise InputError(
@@ -124,7 +123,18 @@ def choose_attempts(path: Path, trials: Sequence[int], models: Sequence[Model]) 
             f"from {recorded[0]} to {recorded[-1]}.",
             file=path,
         )
-    return [choice for choice in choices if not trials or choice.attempt.trial in trials]
+    choices = [choice for choice in choices if not trials or choice.attempt.trial in trials]
+    watchable = []
+    for choice in choices:
+        try:
+            if choice.attempt.status != "finished":  # it may have been cut off at once
+                Playback(choice.attempt)
+            watchable.append(choice)
+        except InputError as error:
+            if not watchable and choice is choices[-1]:
+                raise
+            report(f"Left out {choice.attempt.folder}: {error.problem}")
+    return watchable
 
 
 def watch_attempts(choices: Sequence[Choice], *, above: bool) -> None:

@@ -44,9 +44,10 @@ class Recorder:
             output_params=["-crf", "23", "-preset", "veryfast", "-movflags", "+faststart"],
         )
         try:
-            writer.send(None)
-            for load in clips:
+            for index, load in enumerate(clips):
                 self._stage.load(clip := load())
+                if index == 0:
+                    writer.send(None)  # starts FFmpeg
                 times = np.arange(clip.playback.start, clip.playback.end + 1e-6, 1 / self._rate)
                 shares = np.diff(np.linspace(0, steps, len(times) + 1).astype(int))
                 for time, share in zip(times.tolist(), shares.tolist(), strict=True):

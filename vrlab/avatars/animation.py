@@ -98,21 +98,22 @@ class CrowdAnimator:
         eye: Sequence[float] | Array,
         gaze: Sequence[float] | Array | None = None,
         half_angle: float = math.pi,
+        pivot: float = 0.0,
     ) -> int:
-        """Fill the table, and return how many people are drawn."""
+        """Fill the table, and return how many people are drawn. Scale is about height `pivot`."""
         # One array of one type, so that no caller's strides or dtypes can set off a compilation.
         crowd = np.empty((7, len(self._characters)))
         crowd[:2], crowd[2], crowd[3] = position.T, heading, speed
         crowd[4], crowd[5], crowd[6] = phase, scale, visible
         cone = (0.0, 1.0, 0.0, math.pi) if gaze is None else (*gaze, half_angle)
-        view = np.array((*eye, *cone), float)
+        view = np.array((*eye, *cone, pivot), float)
         wardrobe = self._wardrobe
         drawn = _sort_into_batches(
             crowd, view, self._characters, wardrobe.switches, self.levels, self.counts,
             self.rows, self.table, self.first_row,
         )  # fmt: skip
         _pose(
-            crowd, view[2], self._characters, self.rows, wardrobe.poses, wardrobe.strides,
+            crowd, view[7], self._characters, self.rows, wardrobe.poses, wardrobe.strides,
             wardrobe.footprints, wardrobe.rests, self._feet, self.table,
         )  # fmt: skip
         return int(drawn)
@@ -138,9 +139,9 @@ def _sort_into_batches(
         total = crowd[0, body] + crowd[1, body] + crowd[2, body] + crowd[3, body] + crowd[4, body]
         if character < 0 or crowd[6, body] == 0 or not (scale > 0 and math.isfinite(total)):
             continue
-        # In the body's own scale, which is about the eye's height.
+        # In the body's own scale, which is what its size on the retina follows.
         x, y = (crowd[0, body] - view[0]) / scale, (crowd[1, body] - view[1]) / scale
-        z = 0.8 - view[2]
+        z = 0.8 - view[7] + (view[7] - view[2]) / scale
         squared = x * x + y * y + z * z
         ahead = x * view[3] + y * view[4] + z * view[5]
         aside = math.sqrt(max(squared - ahead * ahead, 0.0))
@@ -170,7 +171,7 @@ def _sort_into_batches(
 @njit(cache=True, fastmath={"contract"})
 def _pose(
     crowd: Array,
-    eye_height: float,
+    pivot: float,
     characters: IntArray,
     rows: IntArray,
     poses: Floats,
@@ -192,11 +193,11 @@ def _pose(
         faster = pace - slow
         _blend(poses[character, slow], poses[character, slow + 1], faster, phase, row)
         cos, sin = math.cos(heading), math.sin(heading)
-        _place(row, 0, JOINTS, scale * cos, scale * sin, scale, x, y, eye_height * (1 - scale))
+        _place(row, 0, JOINTS, scale * cos, scale * sin, scale, x, y, pivot * (1 - scale))
 
         stride = (1 - faster) * strides[character, slow] + faster * strides[character, slow + 1]
         for side in range(2):
-            if scale != 1:  # a body that swells is not on the ground
+            if scale != 1:  # its stride no longer matches its speed
                 feet[body, side, _PHASE] = np.nan
                 continue
             own_phase = phase + side / 2
@@ -214,7 +215,6 @@ def _pose(
             out = 12 * JOINTS + 4 * slot
             for axis in range(3):
                 row[out + axis] = _joint_place(row, rests[character], joint, axis)
-            row[out + 3] = scale
 
 
 @njit(cache=True, fastmath=True)

@@ -5,7 +5,8 @@ footprint that the stride law places. The pelvis then rides at the height that g
 their normative bend, and the legs reach from one to the other.
 
 Arrays here are (speeds, phases, ...). `vigour` is the stride as a share of the comfortable
-stride: 0 at a standstill, where the gait becomes the idle stance.
+stride: 0 at a standstill, where the gait becomes the idle stance. The constants of the feet's
+paths are fitted so that thighs and knees come out at their normative angles.
 """
 
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ from vrlab.avatars.skeleton import (
 from vrlab.avatars.stride import STRIDE_EXPONENT, stride_length
 from vrlab.core.arrays import Array
 
-STANCE = 0.62  # share of a stride for which a foot is on the ground
+STANCE = 0.59  # share of a stride for which a foot is on the ground
 COMFORTABLE_SPEED = 1.24
 TOP_SPEED = 2.5  # faster walkers keep this speed's poses
 SPEED_STEPS = 13  # even steps of stride length, so that blends of two keep the feet planted
@@ -112,7 +113,7 @@ class _Walk:
         sign, still = SIDE_SIGNS[side], 1 - self.moving
         standing = self.rest[LEGS[side] + 2]
         x = still * standing[0] + self.moving * sign * self.manner.step_width / 2
-        ahead = self.stride * (0.30 - 0.045 * np.minimum(self.vigour, 1.2))
+        ahead = self.stride * (0.285 - 0.014 * np.minimum(self.vigour, 1.0))
         y = standing[1] + ahead - sign * still * self.manner.stagger / 2
         return np.concatenate([x, y], axis=1)
 
@@ -129,7 +130,7 @@ class _Walk:
         phase = (self.phase + side / 2) % 1
         swing = np.clip((phase - STANCE) / (1 - STANCE), 0, 1)
         flat = smoothstep(0.04, 0.14, phase) * smoothstep(0.48, 0.30, phase)
-        pitch = normative.foot_pitch(phase) * (1 - flat) * self._gain(1.3, 0.5)
+        pitch = normative.foot_pitch(phase) * (1 - flat) * self._gain(2.1, 1.05)
         soft = np.radians(4)
         tip_pitch = -soft * np.logaddexp(0, (-pitch - _TOE_BEND) / soft)
 
@@ -146,13 +147,13 @@ class _Walk:
         place = rotate(toe_out, rolled)
         place[..., :2] += self.footprints[:, side, None]
         arch = np.sin(np.pi * swing)
-        carried = smoothstep(0, 1, swing) + 0.05 * arch**2
+        carried = smoothstep(0, 1, swing) - 0.1 * arch**2
         place[..., 0] += SIDE_SIGNS[side] * 0.014 * self.moving * arch**2
         place[..., 1] += self.stride * (carried - phase)
         tip_height = (
             place[..., 2] + (rotate(turn, ball - ankle) + rotate(toes_turn, tip - ball))[..., 2]
         )
-        clearance = (0.022 + 0.006 * self.vigour) * self.vigour**0.5 * arch**1.2
+        clearance = 0.016 * self.vigour**0.4 * arch**0.7
         place[..., 2] += clearance + np.maximum(-tip_height, 0)
         return _Foot(phase, place, toe_out @ turn, toe_out @ toes_turn)
 

@@ -3,22 +3,12 @@
 import io
 
 import numpy as np
-from panda3d.core import (
-    Geom,
-    GeomNode,
-    GeomTriangles,
-    GeomVertexArrayFormat,
-    GeomVertexData,
-    GeomVertexFormat,
-    OmniBoundingVolume,
-    SamplerState,
-    Shader,
-    Texture,
-)
+from panda3d.core import NodePath, SamplerState, Shader, Texture
 from PIL import Image
 
 from vrlab.avatars.animation import ROW_TEXELS
 from vrlab.avatars.character import Character, Detail
+from vrlab.scene.meshes import make_mesh
 from vrlab.scene.shaders import make_shader
 
 _VERTEX = f"""
@@ -26,8 +16,8 @@ uniform mat4 p3d_ModelViewProjectionMatrix;
 uniform samplerBuffer poses;
 uniform int batch;
 in vec4 p3d_Vertex;
-in vec3 p3d_Normal;
-in vec2 p3d_MultiTexCoord0;
+in vec3 facing;
+in vec2 place;
 in vec4 joints;
 in vec4 weights;
 out vec2 uv;
@@ -44,10 +34,10 @@ void main() {{
                    + weights.w * texelFetch(poses, at.w + axis);
     }}
     gl_Position = p3d_ModelViewProjectionMatrix * vec4(p3d_Vertex * skin, 1.0);
-    uv = p3d_MultiTexCoord0;
+    uv = place;
 
     // Skin and cloth scatter light a little way round into the shade.
-    vec3 normal = normalize(vec4(p3d_Normal, 0.0) * skin);
+    vec3 normal = normalize(vec4(facing, 0.0) * skin);
     float sun = max((dot(normal, SUN_DIRECTION) + 0.25) / 1.25, 0.0);
     light = ambient_light(normal) + SUN_LIGHT * sun;
 }}
@@ -64,41 +54,25 @@ void main() {
 }
 """
 
-_COLUMNS = (
-    ("vertex", 3, Geom.C_point),
-    ("normal", 3, Geom.C_normal),
-    ("texcoord", 2, Geom.C_texcoord),
-    ("joints", 4, Geom.C_other),
-    ("weights", 4, Geom.C_other),
-)
-
 
 def people_shader() -> Shader:
     return make_shader(_VERTEX, _FRAGMENT)
 
 
-def make_mesh(character: Character, detail: Detail) -> GeomNode:
-    used, indices = np.unique(detail.triangles, return_inverse=True)
-    columns = (character.positions, character.normals, character.uvs)
-    vertices = np.hstack([*columns, character.joints, character.weights])[used]
-    layout = GeomVertexArrayFormat()
-    for name, width, contents in _COLUMNS:
-        layout.add_column(name, width, Geom.NT_float32, contents)
-    data = GeomVertexData("person", GeomVertexFormat.register_format(layout), Geom.UH_static)
-    data.modify_array_handle(0).copy_data_from(vertices.astype(np.float32))
-    triangles = GeomTriangles(Geom.UH_static)
-    triangles.set_index_type(Geom.NT_uint32)
-    triangles.modify_vertices().modify_handle().copy_data_from(indices.astype(np.uint32).ravel())
-    geom = Geom(data)
-    geom.add_primitive(triangles)
-    node = GeomNode("person")
-    node.add_geom(geom)
-    node.set_bounds(OmniBoundingVolume())  # the shader moves it anywhere
-    node.set_final(True)
-    return node
+def make_person(character: Character, detail: Detail) -> NodePath:
+    used, triangles = np.unique(detail.triangles, return_inverse=True)
+    return make_mesh(
+        "person",
+        triangles,
+        character.positions[used],
+        facing=character.normals[used],
+        place=character.uvs[used],
+        joints=character.joints[used],
+        weights=character.weights[used],
+    )
 
 
-def make_texture(character: Character, *, software: bool) -> Texture:
+def make_texture(character: Character, *, anisotropy: int) -> Texture:
     image = Image.open(io.BytesIO(character.texture)).convert("RGBA")
     texture = Texture("person")
     texture.setup_2d_texture(*image.size, Texture.T_unsigned_byte, Texture.F_srgb_alpha)
@@ -106,5 +80,5 @@ def make_texture(character: Character, *, software: bool) -> Texture:
     texture.set_ram_image(image.tobytes("raw", "BGRA"))
     texture.set_keep_ram_image(False)
     texture.set_minfilter(SamplerState.FT_linear_mipmap_linear)
-    texture.set_anisotropic_degree(1 if software else 8)
+    texture.set_anisotropic_degree(anisotropy)
     return texture

@@ -1,14 +1,10 @@
 """Soft shadows on the ground: dark under each shoe, and a faint figure away from the sun."""
 
-from panda3d.core import (
-    CardMaker,
-    ColorBlendAttrib,
-    NodePath,
-    OmniBoundingVolume,
-)
+from panda3d.core import ColorBlendAttrib, NodePath
 
 from vrlab.avatars.animation import ROW_TEXELS, SHADOW_JOINTS
 from vrlab.avatars.skeleton import JOINTS
+from vrlab.scene.meshes import make_square
 from vrlab.scene.shaders import make_shader
 
 _POINTS = len(SHADOW_JOINTS)
@@ -46,10 +42,8 @@ void main() {{
     vec2 high = max(max(head.xy + 0.1, head.zw + 0.25), max(p[5].xy, p[10].xy));
     low = min(low, min(min(ankles.xy, ankles.zw), min(hands.xy, hands.zw))) - 0.22;
     high = max(high, max(max(ankles.xy, ankles.zw), max(hands.xy, hands.zw))) + 0.22;
-    ground = mix(low, high, p3d_Vertex.xz);
-    // A body that is scaled about the eye does not stand on the ground, and casts nothing.
-    bool grounded = abs(texelFetch(poses, at).w - 1.0) < 0.001;
-    gl_Position = grounded ? p3d_ModelViewProjectionMatrix * vec4(ground, 0.0, 1.0) : vec4(2.0);
+    ground = mix(low, high, p3d_Vertex.xy);
+    gl_Position = p3d_ModelViewProjectionMatrix * vec4(ground, 0.0, 1.0);
 }}
 """
 
@@ -72,8 +66,8 @@ float limb(vec2 start, vec2 end, float radius, float blur) {
 float contact(vec4 sole, vec2 lift) {
     vec2 near = nearest(sole.xy, sole.zw);
     float height = mix(lift.x, lift.y, near.y);
-    float under = 1.0 - smoothstep(0.025, 0.095 + 0.5 * height, near.x);
-    return 1.0 - 0.8 * under / (1.0 + 22.0 * height);
+    float under = 1.0 - smoothstep(0.03, 0.11 + 0.5 * height, near.x);
+    return 1.0 - 0.88 * under / (1.0 + 22.0 * height);
 }
 
 void main() {
@@ -81,9 +75,9 @@ void main() {
         * limb(trunk.xy, knees.xy, 0.08, 0.06) * limb(knees.xy, ankles.xy, 0.055, 0.04)
         * limb(trunk.xy, knees.zw, 0.08, 0.06) * limb(knees.zw, ankles.zw, 0.055, 0.04)
         * limb(shoulders.xy, hands.xy, 0.04, 0.07) * limb(shoulders.zw, hands.zw, 0.04, 0.07);
-    float sky = 0.8 + 0.2 * smoothstep(0.0, 0.46, distance(ground, head.zw));
+    float sky = 0.72 + 0.28 * smoothstep(0.0, 0.46, distance(ground, head.zw));
     vec3 up = vec3(0.0, 0.0, 1.0);
-    vec3 shade = mix(ambient_light(up) / daylight(up), vec3(1.0), 0.15 + 0.85 * sunlit);
+    vec3 shade = mix(0.85 * ambient_light(up) / daylight(up), vec3(1.0), sunlit);
     pixel = vec4(shade * sky * contact(left_sole, lifts.xy) * contact(right_sole, lifts.zw), 1.0);
 }
 """
@@ -91,12 +85,8 @@ void main() {
 
 def make_shadows(parent: NodePath) -> NodePath:
     """One quad, to be drawn once for each person. It multiplies the ground's colour."""
-    card = CardMaker("shadows")
-    card.set_frame(0, 1, 0, 1)
-    node = card.generate()
-    node.set_bounds(OmniBoundingVolume())
-    node.set_final(True)
-    shadows = parent.attach_new_node(node)
+    shadows = make_square("shadows")
+    shadows.reparent_to(parent)
     shadows.set_shader(make_shader(_VERTEX, _FRAGMENT))
     shadows.set_attrib(
         ColorBlendAttrib.make(

@@ -1,0 +1,1 @@
+"""Makes the bundled avatars. See docs/avatars.md."""

@@ -125,7 +125,7 @@ def test_depth_and_visual_angle_each_follow_their_own_speed(in_studio, disparity
 
 
 def share_of_far_row_seen(studio, occlusion, count):
-    """For each far neighbour in some trials: of their trunk's pixels, the share not covered."""
+    """For each far neighbour in some trials: of their pixels, the share not covered."""
     trials = all_trials(load_protocol("dachner2021-exp5"), participant="P01")
     trials = [trial for trial in trials if trial.factors["occlusion"] == occlusion]
     head, shares = looking(0, (0, 0, 1.65)), []
@@ -147,8 +147,10 @@ def share_of_far_row_seen(studio, occlusion, count):
 
 
 def test_the_far_row_starts_hidden_or_in_full_view(in_studio):  # noqa: F811
-    hidden = in_studio(share_of_far_row_seen, "hidden", 4)
-    visible = in_studio(share_of_far_row_seen, "visible", 4)
-    assert len(hidden) == len(visible) == 16
+    hidden = in_studio(share_of_far_row_seen, "hidden", 3)
+    visible = in_studio(share_of_far_row_seen, "visible", 3)
+    assert len(hidden) == len(visible) == 12
     assert visible.min() > 0.99
+    # People are not poles: a taller head or a leg can show past the person in front.
     assert hidden.mean() < 0.1
+    assert hidden.max() < 0.3

@@ -17,7 +17,7 @@ class Studio:
         from vrlab.scene.world import World
 
         self.engine = Engine()
-        self.world = World(self.engine)
+        self.world = World(self.engine, live=False)
         self._scenery = None
         self._targets = {}
 

@@ -20,7 +20,7 @@ _OVERSAMPLING = 2  # unlike multisampling, this also sharpens the ground in soft
 
 def draw_stills(shots: Sequence[Shot], size: tuple[int, int], form: str, folder: Path) -> None:
     with Engine() as engine:
-        world = World(engine)
+        world = World(engine, live=False)
         width, height = size
         camera = world.make_camera(aspect=width / height)
         target = engine.make_target(

@@ -27,15 +27,17 @@ def place_camera(camera: NodePath, head: HeadSample) -> None:
 class World:
     """The scene in the lab frame. `prepare` does all loading; `show` only moves things."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, *, live: bool = True) -> None:
+        """A `live` world loads all avatars with the first, so that later trials start at once."""
         self._engine = engine
+        self._live = live
         self.root = NodePath("world")
         self.root.set_antialias(AntialiasAttrib.M_multisample)
         self.granite = make_granite(anisotropy=engine.anisotropy)
         self._surroundings = Surroundings(self.root, self.granite)
         self._markers = MarkerPoles(self.root, self.granite)
         self._poles = PoleBodies(self.root, self.granite)
-        self._crowd: CrowdRenderer | None = None  # loaded when first needed
+        self.crowd: CrowdRenderer | None = None  # loaded when first needed
         self.half_angle = 1.5  # radians about the gaze, beyond which no camera can see an avatar
         self._boundary = Boundary(self.root)
         self._notice = Notice(self.root)
@@ -65,13 +67,15 @@ class World:
         self._surroundings.prepare(scenery)
         self._poles.prepare(scenery.bodies)
         self._has_avatars = any(body.kind == "avatar" for body in scenery.bodies)
-        if self._has_avatars and self._crowd is None:
-            self._crowd = CrowdRenderer(self.root)
-            with self._crowd.warm_up():
+        if self._has_avatars and self.crowd is None:
+            self.crowd = CrowdRenderer(self.root, anisotropy=self._engine.anisotropy)
+            if self._live:
+                self.crowd.load_all()
+        if self.crowd is not None:
+            self.crowd.prepare(scenery.bodies)
+            self.crowd.set_shadows(scenery.ground)
+            with self.crowd.warm_up():
                 self._engine.render_only(self._backstage)
-        if self._crowd is not None:
-            self._crowd.prepare(scenery.bodies)
-            self._crowd.set_shadows(scenery.ground)
         self._rehearse()
         self._engine.garbage.settle()
 
@@ -84,22 +88,23 @@ class World:
             self._poles.hide()
         else:
             self._poles.show(view.crowd, pivot, waiting=view.crowd_waiting)
-        if self._crowd is not None:
+        if self.crowd is not None:
             if view.crowd is None or view.crowd_waiting or not self._has_avatars:
-                self._crowd.hide()
+                self.crowd.hide()
             else:
                 gaze = np.array(Quat(head.qw, head.qx, head.qy, head.qz).get_forward())
                 eye = np.array(head[1:4])
-                self._crowd.update(view.crowd, eye, gaze if own_eyes else None, self.half_angle)
+                self.crowd.update(view.crowd, eye, gaze if own_eyes else None, self.half_angle)
         self._boundary.show(view.boundary)
         self._notice.show(view, head)
 
     def _rehearse(self) -> None:
-        """Draw all that a trial may show, unseen: drivers compile and upload on first use."""
+        """Draw all else that a trial may show, unseen: drivers compile and upload on first use."""
         count = len(self._scenery.bodies)
         ones, pole = np.ones(count), Pole(0, 3, 0.2, 3, (0, 0, 0))
+        poles = np.array([body.kind == "pole" for body in self._scenery.bodies], bool)
         position = np.tile((0.0, 3.0), (count, 1))
-        crowd = CrowdFrame(position, position, 0 * ones, ones, ones, ones, ones > 0)
+        crowd = CrowdFrame(position, position, 0 * ones, ones, ones, ones, poles)
         view = View(Phase.WALK, (pole,), crowd, message="Stop", warning=True, boundary=1.0)
         self.show(view, _REHEARSAL_HEAD)
         self._engine.render_only(self._backstage)

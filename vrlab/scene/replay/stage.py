@@ -34,7 +34,7 @@ class Stage:
     ) -> None:
         self._canvas = canvas
         self._keys = keys
-        self._world = World(engine)
+        self._world = World(engine, live=False)
         self._routes = self._world.root.attach_new_node("routes")
         self._target = engine.make_target(160, 90, self._world.make_camera(aspect=_ASPECT))
         self._furniture = Sheet(canvas, 0)

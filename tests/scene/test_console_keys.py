@@ -60,5 +60,8 @@ def test_quitting_needs_confirming_and_another_key_still_does_its_job():
 def test_jumping_narrows_by_words_and_is_for_pilots_only():
     narrowed = strike(piloting(), "j", *"FAR", "arrow_down", "enter")
     assert narrowed == [Command(Action.JUMP, "distance 4, row far")]
+    turns = Keys()
+    turns.conditions = ("turn -10", "turn 10")
+    assert strike(turns, "j", *"10", "enter") == [Command(Action.JUMP, "turn 10")]
     assert strike(piloting(), "j", *"zebra", "enter") == []
     assert strike(Keys(), "j", "enter") == []

@@ -17,6 +17,12 @@ HELP = (
     ("Click", "Mouse"),
     ("Tab", "Full"),
 )
+HINTS = {
+    Phase.APPROACH: "Walk to the pole, or press G to be taken there.",
+    Phase.ORIENT: "Face the far pole and wait. G turns you toward it.",
+    Phase.WAIT: "Hold W, and you will start with the crowd.",
+    Phase.WALK: "Hold W to keep pace. Turn with A and D, or click the picture and use the mouse.",
+}
 _OWN_SPEED = 1.2  # m/s, between trials and when not matching
 _HURRY = 0.3  # m/s
 _NUDGE = 0.05  # m/s

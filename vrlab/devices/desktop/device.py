@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import shapely
 from shapely.ops import polylabel
 
-from vrlab.devices.desktop.controls import HELP, Controls
+from vrlab.devices.desktop.controls import HELP, HINTS, Controls
 from vrlab.devices.desktop.walker import EYE_HEIGHT, Sampler
 from vrlab.devices.interface import DeviceInfo
 from vrlab.recording.samples import HeadSample
@@ -85,6 +86,8 @@ class DesktopDevice:
         place_camera(self._target.camera, self._head)
         self._world.show(view, self._head)
         self._window.footnote = self._controls.describe(self._sampler.walker.speed)
+        if not status.advice:
+            status = replace(status, advice=HINTS.get(view.phase, ""))
         self._window.update(view, status, self._head)
         pixels = self._window.screen.canvas.in_pixels(self._window.picture_rect)
         self._target.resize(int(pixels.width), int(pixels.height))

@@ -24,6 +24,10 @@ class Prompt:
     choice: int = 0
 
 
+def _words(text: str) -> list[str]:
+    return text.casefold().replace(",", " ").split()
+
+
 class Keys:
     """Escape stops the session whatever else is going on, and leaves a note half typed."""
 
@@ -34,9 +38,10 @@ class Keys:
 
     @property
     def matches(self) -> list[str]:
-        """The conditions that hold every word typed."""
-        words = self.prompt.text.casefold().replace(",", " ").split() if self.prompt else []
-        return [name for name in self.conditions if all(word in name.casefold() for word in words)]
+        """The conditions that hold every word typed; whole words first, so 10 before -10."""
+        words = _words(self.prompt.text) if self.prompt else []
+        found = [name for name in self.conditions if all(word in name.casefold() for word in words)]
+        return sorted(found, key=lambda name: len(set(words) - set(_words(name))))
 
     def press(self, key: Key) -> Command | None:
         if key.kind == "up":

@@ -21,7 +21,7 @@ from vrlab.tracks.kinematics import compute_motions
 from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.reading import read_tracks
 
-ROUNDS = 9
+ROUNDS = 15
 RATE = 25
 
 

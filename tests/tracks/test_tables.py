@@ -144,7 +144,11 @@ def test_names_in_a_windows_code_page_are_read_with_a_note(read):
         (LONG, {"walkers": ("anne",)}, 'Did you mean "ann"'),
         (LONG, {"up": "y"}, "three coordinates"),
         (LONG.replace(".", ","), {}, "line 3: .*decimals"),
-        ("time,x,y,z\n" + by_frame(rows(TIME, ANN), rows(TIME, BO)), {}, "leap about.*--columns id="),
+        (
+            "time,x,y,z\n" + by_frame(rows(TIME, ANN), rows(TIME, BO)),
+            {},
+            "leap about.*--columns id=",
+        ),
         (LONG.replace("x,y", "x (px),y (px)"), {}, "in px"),
         (LONG.replace("x,y", "x (m),y (mm)"), {}, "in m and mm"),
         ("time,x,y\n" + rows(TIME, "left", ANN[:, 1]), {}, 'line 2: column 2 .* "left"'),

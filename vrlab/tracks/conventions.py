@@ -161,11 +161,12 @@ def settle_axes(samples: Samples, source: Source, options: ReadOptions) -> Sampl
 def _find_up(samples: Samples, source: Source, options: ReadOptions) -> str:
     """The format's usual axis, unless people travel along it while another stays head-high."""
     usual = source.up or "z"
-    firsts = np.unique(samples.bounds())[:-1]
+    bounds = samples.bounds()
+    firsts = bounds[:-1][bounds[1:] > bounds[:-1]]
     highest = np.maximum.reduceat(samples.position, firsts)
     lowest = np.minimum.reduceat(samples.position, firsts)
-    travel = dict(zip("xyz", np.median(highest - lowest, axis=0), strict=True))
-    level = dict(zip("xyz", np.median(highest + lowest, axis=0) / 2, strict=True))
+    travel = dict(zip("xyz", np.sort(highest - lowest, axis=0)[len(firsts) // 2], strict=True))
+    level = dict(zip("xyz", np.sort(highest + lowest, axis=0)[len(firsts) // 2] / 2, strict=True))
     flat = [axis for axis in "yzx" if travel[axis] < 0.6]
     high = [axis for axis in flat if _HEAD_HEIGHTS[0] < level[axis] < _HEAD_HEIGHTS[1]]
     far = travel[usual] > 1.0

@@ -163,8 +163,9 @@ def _resample(
     time: Array, xy: Array, first: int, last: int, rate: float, even: Array, out: Array
 ) -> None:
     row = first
+    step = 1 / rate
     for k in range(len(even)):
-        now = even[k] = time[first] + k / rate
+        now = even[k] = time[first] + k * step
         while row < last - 1 and time[np.uintp(row + 1)] < now:
             row += 1
         a, b = np.uintp(row), np.uintp(min(row + 1, last))

@@ -11,7 +11,7 @@ from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.readers.source import Source, distinct_names, some_of
 from vrlab.tracks.samples import Samples
 
-Choice = dict[str, list[int]]  # each walker to be read, and the file's points that make it
+Choice = dict[str, tuple[int, ...]]  # each walker to be read, and the file's points that make it
 
 
 def choose_walkers(source: Source, options: ReadOptions) -> Choice:
@@ -21,19 +21,18 @@ def choose_walkers(source: Source, options: ReadOptions) -> Choice:
         for pattern in patterns:
             for point in _matching(pattern, names, options.flag("merge")):
                 name = head.replace("*", _first_wildcard(pattern, names[point]))
-                if point not in choice.setdefault(name, []):
-                    choice[name].append(point)
+                choice[name] = tuple(dict.fromkeys((*choice.get(name, ()), point)))
     if options.walkers:
         heads = list(choice)
         known = distinct_names([*heads, *names])
-        points = [*choice.values(), *([point] for point in range(len(names)))]
+        points = [*choice.values(), *((point,) for point in range(len(names)))]
         flag = options.flag("walkers")
         places = {p for pattern in options.walkers for p in _matching(pattern, known, flag)}
         return {known[place]: points[place] for place in sorted(places)}
     if choice:
         return choice
     preferred = set(source.preferred or names)
-    return {name: [point] for point, name in enumerate(names) if name in preferred}
+    return {name: (point,) for point, name in enumerate(names) if name in preferred}
 
 
 def merge_markers(samples: Samples, choice: Choice) -> Samples:

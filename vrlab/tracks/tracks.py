@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vrlab.core.arrays import Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Track:
     """One walker's positions in metres: z up, +y forward, +x right."""
 

@@ -52,7 +52,7 @@ def _typical_step(rows: Array, walker: int) -> float:
     steps = steps[(steps[:, walker] == 0) & (steps[:, 1 - walker] > 0)]
     lengths = np.hypot(steps[:, 2], steps[:, 3])
     lengths = lengths[np.isfinite(lengths)]
-    return float(np.median(lengths)) if len(lengths) > len(rows) / 4 else np.inf
+    return float(np.sort(lengths)[len(lengths) // 2]) if len(lengths) > len(rows) / 4 else np.inf
 
 
 def _find_quaternion(rows: Array) -> int | None:

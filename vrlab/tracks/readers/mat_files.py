@@ -18,7 +18,7 @@ _HEADER_BYTES = 512  # of text, before the HDF5 file inside a version 7.3 file
 
 def is_mat(content: bytes) -> bool:
     marked = content[126:128] in (b"IM", b"MI") and b"\0" in content[124:126]
-    return marked or content[_HEADER_BYTES:].startswith(_HDF5)
+    return marked or content.startswith(_HDF5, _HEADER_BYTES)
 
 
 def load_variables(content: bytes) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def load_variables(content: bytes) -> dict[str, Any]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            if content[_HEADER_BYTES : _HEADER_BYTES + len(_HDF5)] == _HDF5:
+            if content.startswith(_HDF5, _HEADER_BYTES):
                 return _Converter().load_hdf5(content)
             return _Converter().load_classic(content)
     except InputError:

@@ -32,17 +32,22 @@ def scan(
     while at < len(data):
         first, column, filled = at, 0, 0
         while True:
-            while _is_blank(_byte(data, at), delimiter):
-                at += 1
-            if column == 0 and _byte(data, at) == _HASH and _digit(data, at + 1) < 0:
-                while _byte(data, at) != _NEWLINE:
-                    at += 1
+            value, end = _read_number(data, at, decimal)
+            if end > at and column < width and _byte(data, end) == delimiter:  # most cells
+                values[np.uintp(column), np.uintp(row)] = value
+                kinds[np.uintp(column), np.uintp(row)] = NUMBER
+                column = filled = column + 1
+                at = end + 1
+                continue
+            if end == at:
+                at = _skip_to_cell(data, at, delimiter, column == 0)
             if spaced and _byte(data, at) == _NEWLINE:
                 break
             quoted = _byte(data, at) == _QUOTE
-            start = at = at + quoted
-            value, at = _read_number(data, at, decimal)
-            kind, end = (NUMBER if at > start else EMPTY), at
+            start = at + quoted
+            if start >= end:
+                value, end = _read_number(data, start, decimal)
+            at, kind = end, (NUMBER if end > start else EMPTY)
             while True:
                 byte = _byte(data, at)
                 if byte == _NEWLINE or (byte == delimiter and not quoted):
@@ -88,8 +93,16 @@ def _digit(data: Bytes, at: int) -> int:
 
 
 @inlined
-def _is_blank(byte: int, delimiter: int) -> bool:
-    return byte <= _SPACE and byte != _NEWLINE and (byte != _TAB or delimiter != _TAB)
+def _skip_to_cell(data: Bytes, at: int, delimiter: int, starts_row: bool) -> int:
+    """Past blanks, and past a comment that fills the row."""
+    byte = _byte(data, at)
+    while byte <= _SPACE and byte != _NEWLINE and (byte != _TAB or delimiter != _TAB):
+        at += 1
+        byte = _byte(data, at)
+    if starts_row and byte == _HASH and _digit(data, at + 1) < 0:
+        while _byte(data, at) != _NEWLINE:
+            at += 1
+    return at
 
 
 @inlined

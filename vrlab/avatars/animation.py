@@ -13,7 +13,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from vrlab.avatars.character import Character
-from vrlab.avatars.gait import PHASE_STEPS, SPEED_STEPS, STANCE, TOP_SPEED, Gait
+from vrlab.avatars.gait import PHASE_STEPS, SPEED_STEPS, TOP_SPEED, Gait
 from vrlab.avatars.skeleton import JOINT, JOINTS, LEGS
 from vrlab.avatars.stride import STRIDE_EXPONENT
 from vrlab.core.arrays import Array, BoolArray, IntArray
@@ -34,7 +34,9 @@ _HYSTERESIS = 1.1
 _REACH = 1.6  # metres from a person's middle that hold them and their shadow
 _MOST_PULL = 0.3  # metres, and
 _MOST_TWIST = 0.8  # radians, by which a planted foot may be held from its place in the gait
-# Columns of a foot's state: where it is planted, and how far that is from its place in the gait.
+_GRIPS, _FREE = 0.0055, 0.011  # metres up, between which a foot comes loose from the ground
+_RELEASE = 12.0  # e-foldings of a loose foot's pull in one stride
+# A foot's state: its last place in the gait, and how far it is held from there.
 _X, _Y, _HEADING, _PULL_X, _PULL_Y, _TWIST, _PHASE = range(7)
 
 Floats = NDArray[np.float32]
@@ -46,15 +48,14 @@ class Wardrobe:
     def __init__(self, capacity: int) -> None:
         self.count = 0
         self.poses = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, JOINTS * 12), np.float32)
-        self.strides = np.zeros((capacity, SPEED_STEPS))
-        self.footprints = np.zeros((capacity, SPEED_STEPS, 2, 2))
+        self.treads = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, 6), np.float32)
         self.rests = np.zeros((capacity, JOINTS, 3))
         self.switches = np.full((capacity, MAX_DETAILS), np.inf)  # where each level starts
 
     def add(self, character: Character, gait: Gait) -> int:
         index = self.count
         self.poses[index] = gait.matrices.reshape(self.poses.shape[1:])
-        self.strides[index], self.footprints[index] = gait.strides, gait.footprints
+        self.treads[index] = gait.treads.reshape(self.treads.shape[1:])
         self.rests[index] = character.rest
         errors = [detail.error for detail in character.details[:MAX_DETAILS]]
         self.switches[index, : len(errors)] = np.array(errors) / UNSEEN_ANGLE
@@ -113,8 +114,8 @@ class CrowdAnimator:
             self.rows, self.table, self.first_row,
         )  # fmt: skip
         _pose(
-            crowd, view[7], self._characters, self.rows, wardrobe.poses, wardrobe.strides,
-            wardrobe.footprints, wardrobe.rests, self._feet, self.table,
+            crowd, view[7], self._characters, self.rows, wardrobe.poses, wardrobe.treads,
+            wardrobe.rests, self._feet, self.table,
         )  # fmt: skip
         return int(drawn)
 
@@ -175,12 +176,12 @@ def _pose(
     characters: IntArray,
     rows: IntArray,
     poses: Floats,
-    strides: Array,
-    footprints: Array,
+    treads: Floats,
     rests: Array,
     feet: Array,
     table: Floats,
 ) -> None:
+    tread = np.empty(6, np.float32)
     for body in range(len(characters)):
         if rows[body] < 0:
             feet[body, 0, _PHASE] = feet[body, 1, _PHASE] = np.nan
@@ -195,21 +196,16 @@ def _pose(
         cos, sin = math.cos(heading), math.sin(heading)
         _place(row, 0, JOINTS, scale * cos, scale * sin, scale, x, y, pivot * (1 - scale))
 
-        stride = (1 - faster) * strides[character, slow] + faster * strides[character, slow + 1]
+        _blend(treads[character, slow], treads[character, slow + 1], faster, phase, tread)
         for side in range(2):
+            foot = feet[body, side]
             if scale != 1:  # its stride no longer matches its speed
-                feet[body, side, _PHASE] = np.nan
+                foot[_PHASE] = np.nan
                 continue
-            own_phase = phase + side / 2
-            slower, quicker = (
-                footprints[character, slow, side],
-                footprints[character, slow + 1, side],
-            )
-            right = slower[0] + faster * (quicker[0] - slower[0])
-            ahead = slower[1] + faster * (quicker[1] - slower[1]) - stride * (own_phase % 1)
-            print_x, print_y = x + cos * right + sin * ahead, y - sin * right + cos * ahead
-            hold = _plant(feet[body, side], own_phase, print_x, print_y, heading)
-            _hold_leg(row, LEGS[side], rests[character], feet[body, side], hold)
+            right, ahead, lift = tread[3 * side], tread[3 * side + 1], tread[3 * side + 2]
+            foot_x, foot_y = x + cos * right + sin * ahead, y - sin * right + cos * ahead
+            _plant(foot, phase, foot_x, foot_y, heading, lift)
+            _hold_leg(row, LEGS[side], rests[character], foot)
 
         for slot, joint in enumerate(SHADOW_JOINTS):
             out = 12 * JOINTS + 4 * slot
@@ -224,7 +220,7 @@ def _blend(slower: Floats, quicker: Floats, faster: float, phase: float, row: Fl
     after = (before + 1) % PHASE_STEPS
     later, fast = np.float32(step - int(step)), np.float32(faster)
     a, b, c, d = slower[before], slower[after], quicker[before], quicker[after]
-    for i in range(12 * JOINTS):
+    for i in range(len(a)):
         low, high = a[i] + later * (b[i] - a[i]), c[i] + later * (d[i] - c[i])
         row[i] = low + fast * (high - low)
 
@@ -265,48 +261,40 @@ def _joint_place(row: Floats, rest: Array, joint: int, axis: int) -> float:
 
 
 @njit(cache=True)
-def _plant(foot: Array, phase: float, x: float, y: float, heading: float) -> float:
-    """Keep a standing foot where it landed. Returns the share of its pull that now applies.
+def _plant(foot: Array, phase: float, x: float, y: float, heading: float, lift: float) -> None:
+    """Keep a foot that is down where it landed.
 
-    In a steady walk the gait does so itself. Changes of speed and heading move the gait's
-    footprint (x, y) from under the foot; the difference is its pull, which fades in the air.
+    In a steady walk the gait does so itself. Changes of speed and heading move its place in
+    the gait, (x, y), from under the foot. The difference is its pull, which fades in the air.
     """
-    follows = abs(phase - foot[_PHASE]) < 0.25  # not in a first frame, nor after a jump in time
-    landed = not follows or math.floor(phase) != math.floor(foot[_PHASE])
-    foot[_PHASE] = phase
-    if landed:
-        foot[_X], foot[_Y], foot[_HEADING] = x, y, heading
+    advance = abs(phase - foot[_PHASE])
+    dx, dy = x - foot[_X], y - foot[_Y]
+    if advance < 0.25 and dx * dx + dy * dy < 1:  # not in a first frame, nor after a jump
+        loose = min(max((lift - _GRIPS) / (_FREE - _GRIPS), 0.0), 1.0)
+        kept = max(1 - _RELEASE * loose * advance, 0.0)
+        turn = (heading - foot[_HEADING] + math.pi) % (2 * math.pi) - math.pi
+        pull_x = kept * foot[_PULL_X] - (1 - loose) * dx
+        pull_y = kept * foot[_PULL_Y] - (1 - loose) * dy
+        twist = kept * foot[_TWIST] - (1 - loose) * turn
+        within = _MOST_PULL / max(math.sqrt(pull_x * pull_x + pull_y * pull_y), _MOST_PULL)
+        foot[_PULL_X], foot[_PULL_Y] = within * pull_x, within * pull_y
+        foot[_TWIST] = min(max(twist, -_MOST_TWIST), _MOST_TWIST)
+    else:
         foot[_PULL_X] = foot[_PULL_Y] = foot[_TWIST] = 0.0
-    if phase % 1 >= STANCE:
-        swing = (phase % 1 - STANCE) / (1 - STANCE)
-        return 1 - swing * swing * (3 - 2 * swing)
-    pull_x, pull_y = foot[_X] - x, foot[_Y] - y
-    kept = _MOST_PULL / max(math.hypot(pull_x, pull_y), _MOST_PULL)
-    twist = (foot[_HEADING] - heading + math.pi) % (2 * math.pi) - math.pi
-    foot[_PULL_X], foot[_PULL_Y] = kept * pull_x, kept * pull_y
-    foot[_TWIST] = min(max(twist, -_MOST_TWIST), _MOST_TWIST)
-    foot[_X], foot[_Y] = x + foot[_PULL_X], y + foot[_PULL_Y]
-    foot[_HEADING] = heading + foot[_TWIST]
-    return 1.0
+    foot[_X], foot[_Y], foot[_HEADING], foot[_PHASE] = x, y, heading, phase
 
 
 @njit(cache=True)
-def _hold_leg(row: Floats, thigh: int, rest: Array, foot: Array, hold: float) -> None:
-    """Move a foot by its pull, and slant the leg from the hip to meet it."""
-    if abs(foot[_PULL_X]) + abs(foot[_PULL_Y]) + abs(foot[_TWIST]) < 1e-5:
-        return
+def _hold_leg(row: Floats, thigh: int, rest: Array, foot: Array) -> None:
+    """Move and twist a foot as it is held, and slant the leg from the hip to meet it."""
     ankle = thigh + 2
     ankle_x, ankle_y = _joint_place(row, rest, ankle, 0), _joint_place(row, rest, ankle, 1)
-    # The twist is about the footprint. Its pull on the ankle is counted as at lift-off.
-    cos, sin = math.cos(hold * foot[_TWIST]), math.sin(hold * foot[_TWIST])
-    lever = hold * hold
-    from_x = lever * (ankle_x - foot[_X] + foot[_PULL_X])
-    from_y = lever * (ankle_y - foot[_Y] + foot[_PULL_Y])
-    move_x = hold * foot[_PULL_X] + (cos - 1) * from_x + sin * from_y
-    move_y = hold * foot[_PULL_Y] + (cos - 1) * from_y - sin * from_x
-    x = ankle_x + move_x - cos * ankle_x - sin * ankle_y
-    y = ankle_y + move_y - cos * ankle_y + sin * ankle_x
+    cos, sin = math.cos(foot[_TWIST]), math.sin(foot[_TWIST])
+    x = foot[_X] + foot[_PULL_X] - cos * foot[_X] - sin * foot[_Y]
+    y = foot[_Y] + foot[_PULL_Y] - cos * foot[_Y] + sin * foot[_X]
     _place(row, ankle, ankle + 2, cos, sin, 1.0, x, y, 0.0)
+    move_x = _joint_place(row, rest, ankle, 0) - ankle_x
+    move_y = _joint_place(row, rest, ankle, 1) - ankle_y
     hip_height, length = rest[thigh, 2], rest[thigh, 2] - rest[ankle, 2]
     for joint in range(thigh, ankle):
         for axis, move in enumerate((move_x, move_y)):

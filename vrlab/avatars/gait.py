@@ -46,14 +46,15 @@ class Gait:
     """Every pose of one avatar, from a standstill to `TOP_SPEED`."""
 
     matrices: Array  # (SPEED_STEPS, PHASE_STEPS, JOINTS, 3, 4)
-    strides: Array  # (SPEED_STEPS,) a footprint falls back by this, times the phase
-    footprints: Array  # (SPEED_STEPS, 2 feet, 2) under the ankle, at that foot's heel strike
+    # (SPEED_STEPS, PHASE_STEPS, 2 feet, 3): the x and y of each foot, but for its rolling, and
+    # how far the sole is off the ground. In a steady walk, a foot that is down stays put.
+    treads: Array
 
 
 def bake_gait(character: Character) -> Gait:
     speeds = TOP_SPEED * np.linspace(0, 1, SPEED_STEPS) ** (1 / STRIDE_EXPONENT)
     walk = _Walk(character, speeds)
-    return Gait(walk.pose().matrices(character.rest), walk.stride[:, 0], walk.footprints)
+    return Gait(walk.pose().matrices(character.rest), walk.treads)
 
 
 def walk_cycle(character: Character, speed: float) -> Pose:
@@ -80,7 +81,7 @@ class _Walk:
         self.stride = (stride_length(speed=speeds, leg_length=leg) * (speeds > 0))[:, None]
         self.vigour = self.stride / stride_length(speed=COMFORTABLE_SPEED, leg_length=leg)
         self.moving = smoothstep(0, 0.55, self.vigour)
-        self.footprints = np.stack([self._footprint(side) for side in (0, 1)], axis=1)
+        self.treads = np.stack([self._tread(side) for side in (0, 1)], axis=2)
         shape = (len(speeds), PHASE_STEPS, JOINTS)
         self.origins = np.zeros((*shape, 3))
         self.rotations = np.zeros((*shape, 3, 3))
@@ -109,13 +110,24 @@ class _Walk:
         bone = rotate(self.rotations[:, :, parent], self.rest[joint] - self.rest[parent])
         self.origins[:, :, joint] = self.origins[:, :, parent] + bone
 
-    def _footprint(self, side: int) -> Array:
+    def _own_phase(self, side: int) -> tuple[Array, Array]:
+        """A foot's phase since its own heel strike, and how far it is through its swing."""
+        phase = (self.phase + side / 2) % 1
+        return phase, np.clip((phase - STANCE) / (1 - STANCE), 0, 1)
+
+    def _tread(self, side: int) -> Array:
         sign, still = SIDE_SIGNS[side], 1 - self.moving
+        phase, swing = self._own_phase(side)
+        arch = np.sin(np.pi * swing)
         standing = self.rest[LEGS[side] + 2]
-        x = still * standing[0] + self.moving * sign * self.manner.step_width / 2
-        ahead = self.stride * (0.285 - 0.014 * np.minimum(self.vigour, 1.0))
-        y = standing[1] + ahead - sign * still * self.manner.stagger / 2
-        return np.concatenate([x, y], axis=1)
+        x = still * standing[0] + self.moving * sign * (
+            self.manner.step_width / 2 + 0.014 * arch**2
+        )
+        strike = 0.285 - 0.014 * np.minimum(self.vigour, 1.0)
+        carried = smoothstep(0, 1, swing) - 0.1 * arch**2
+        y = standing[1] + self.stride * (strike + carried - phase)
+        y -= sign * still * self.manner.stagger / 2
+        return np.stack([x, y, 0.018 * self.vigour**0.3 * arch**0.7], axis=-1)
 
     def _sole(self, side: int) -> tuple[Array, Array]:
         """The points on the ground that the foot rolls over: the heel's back, the toes' tip."""
@@ -127,8 +139,7 @@ class _Walk:
         return np.array([ankle[0], heel, 0]), np.array([ankle[0], tip, 0])
 
     def _foot(self, side: int) -> _Foot:
-        phase = (self.phase + side / 2) % 1
-        swing = np.clip((phase - STANCE) / (1 - STANCE), 0, 1)
+        phase, swing = self._own_phase(side)
         flat = smoothstep(0.04, 0.14, phase) * smoothstep(0.48, 0.30, phase)
         pitch = normative.foot_pitch(phase) * (1 - flat) * self._gain(2.1, 1.05)
         soft = np.radians(4)
@@ -145,16 +156,9 @@ class _Walk:
 
         toe_out = rotation("z", -SIDE_SIGNS[side] * np.radians(self.manner.toe_out))
         place = rotate(toe_out, rolled)
-        place[..., :2] += self.footprints[:, side, None]
-        arch = np.sin(np.pi * swing)
-        carried = smoothstep(0, 1, swing) - 0.1 * arch**2
-        place[..., 0] += SIDE_SIGNS[side] * 0.014 * self.moving * arch**2
-        place[..., 1] += self.stride * (carried - phase)
-        tip_height = (
-            place[..., 2] + (rotate(turn, ball - ankle) + rotate(toes_turn, tip - ball))[..., 2]
-        )
-        clearance = 0.016 * self.vigour**0.4 * arch**0.7
-        place[..., 2] += clearance + np.maximum(-tip_height, 0)
+        to_tip = rotate(turn, ball - ankle) + rotate(toes_turn, tip - ball)
+        place[..., 2] = np.maximum(place[..., 2], -to_tip[..., 2])
+        place += self.treads[:, :, side]
         return _Foot(phase, place, toe_out @ turn, toe_out @ toes_turn)
 
     def _turn_trunk(self) -> None:

@@ -26,7 +26,7 @@ crowd:
   # Our choices: the thesis gives no eccentricities. Eight people who hide nothing of each other
   # just fill the headset's 110 degrees, if none is broad and near and far ones alternate. So the
   # near row stands half a place off centre, to the left or the right at random.
-  avatars: {widest: 0.54}
+  avatars: {widest: 0.52}
   flip: true
   groups:
     near:
@@ -34,7 +34,7 @@ crowd:
       arc: {radius: 1.5, span: 99, centre: -7.5}
     far:
       count: 4
-      behind: {group: near, radius: 2.5, placed: $occlusion, span: 118, widths: [0.4, 0.54]}
+      behind: {group: near, radius: 2.5, placed: $occlusion, span: 116, widths: [0.4, 0.52]}
 
 perturbations:
   - at: {from: 3, to: 4}
@@ -56,5 +56,5 @@ analysis:
   speed_cutoff: 0.6
   drop_first: 2
   drop_last: 1
-  field_of_view: 110
+  field_of_view: 120  # Our choice: the outermost two are partly within the 110 degrees, so count.
   models: [visual, visual-motion, metric, constant-velocity]

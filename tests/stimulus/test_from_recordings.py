@@ -102,6 +102,14 @@ def test_the_far_row_starts_wholly_hidden_or_wholly_visible(occlusion_trials):
         assert distance == pytest.approx([1.5] * 4 + [2.5] * 4, abs=0.201)
 
 
+def test_nobody_hidden_is_taller_than_the_one_in_front(occlusion_trials):
+    for attempt in occlusion_trials:
+        if attempt.facts.factors["occlusion"] == "hidden":
+            bearing = np.arctan2(*attempt.stimulus().position[0].T)
+            height = np.array([body.height for body in attempt.scenery.bodies])
+            assert (height[:4][bearing[:4].argsort()] >= height[4:][bearing[4:].argsort()]).all()
+
+
 def test_subsets_overflow_and_turn_at_a_random_time_that_is_recorded(occlusion_trials):
     onsets = []
     for attempt in occlusion_trials:

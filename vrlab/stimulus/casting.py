@@ -14,6 +14,7 @@ from vrlab.protocol.crowd_settings import Cast
 from vrlab.protocol.draws import Draws
 from vrlab.protocol.protocol import Trial
 from vrlab.protocol.trial_settings import TrialSettings
+from vrlab.stimulus.places import to_polar
 
 _TRIES = 30
 
@@ -36,21 +37,41 @@ def cast_avatars(trial: Trial, owners: Sequence[str], places: Array) -> list[Ava
     apart = np.linalg.norm(places[:, None] - places, axis=-1)
     first, second = np.nonzero(np.triu(apart < 1.0, 1))
     draws = Draws(trial.seed, "avatars", trial.participant)
-    best: tuple[float, list[Avatar | None]] = (-np.inf, [])
+    best: tuple[float, dict[int, Avatar]] = (-np.inf, {})
     for _ in range(_TRIES):
-        chosen: list[Avatar | None] = [None] * len(owners)
+        chosen: dict[int, Avatar] = {}
         used: set[str] = set()
         decks = {cast: _deck(pool, used, draws) for cast, pool in pools.items()}
         for name in sorted(members, key=lambda name: len(pools[casts[name]])):
             for index in draws.shuffled(members[name]):
                 chosen[index] = next(decks[casts[name]])
-        width = np.array([avatar.width if avatar else 0.0 for avatar in chosen])
+        for name in members:
+            behind = crowd.groups[name].behind
+            if behind and casts.get(behind.group) == casts[name]:
+                _put_taller_in_front(chosen, members[behind.group], members[name], places, draws)
+        width = np.zeros(len(owners))
+        width[list(chosen)] = [avatar.width for avatar in chosen.values()]
         clearance = (apart[first, second] - (width[first] + width[second]) / 2).min(initial=0.0)
         if clearance > best[0]:
             best = (clearance, chosen)
         if clearance >= 0:
             break
-    return best[1]
+    return [best[1].get(index) for index in range(len(owners))]
+
+
+def _put_taller_in_front(
+    chosen: dict[int, Avatar], near: list[int], far: list[int], places: Array, draws: Draws
+) -> None:
+    """So that no head shows above the one who hides it. Each row keeps its share of women."""
+    for sex in ("female", "male"):
+        slots = [i for row in (near, far) for i in draws.shuffled(row) if chosen[i].sex == sex]
+        people = sorted((chosen[i] for i in slots), key=lambda avatar: -avatar.height)
+        chosen.update(zip(slots, people, strict=True))
+    bearing = to_polar(places)[1]
+    cover = {i: min(near, key=lambda j: abs(bearing[j] - bearing[i])) for i in far}
+    slots = sorted(far, key=lambda i: chosen[cover[i]].height)
+    people = sorted((chosen[i] for i in far), key=lambda avatar: avatar.height)
+    chosen.update(zip(slots, people, strict=True))
 
 
 def _pool(settings: TrialSettings, group: str) -> list[Avatar]:

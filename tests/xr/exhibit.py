@@ -1,6 +1,7 @@
 """A program for the rig: opens the headset, shows what `exhibit.json` asks for, and prints
 all that the device reports as lines of JSON."""
 
+import ctypes
 import json
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from panda3d.core import OmniBoundingVolume
 
 from vrlab.devices.xr import runtime, swapchain
 from vrlab.devices.xr.device import XrDevice
+from vrlab.devices.xr.openxr import raw
 from vrlab.devices.xr.system import native
 from vrlab.scene.meshes import make_square
 from vrlab.scene.shaders import make_shader
@@ -46,13 +48,39 @@ def make_pole(x, y, colour):
     return (body,), CrowdFrame(at, at, one, one, one, one, one > 0)
 
 
-def main(lab_file, *lacking):
-    """`lacking` names colour formats, or "extensions", that the runtime is to seem not to have."""
-    for name in lacking:
-        if name == "extensions":
-            native.TIME_EXTENSION = runtime.REFRESH_RATE = "none"
-        else:
-            del swapchain.FORMATS[name]
+def spoil(name, change):
+    """Let `change(*arguments)` alter what one of the runtime's calls did."""
+    real = getattr(raw, name)
+
+    def call(*arguments):
+        result = real(*arguments)
+        change(*arguments)
+        return result
+
+    setattr(raw, name, call)
+
+
+def make_meagre():
+    """No sRGB formats, no optional extensions, and an OpenGL error left after every frame."""
+    del swapchain.FORMATS["GL_SRGB8_ALPHA8"], swapchain.FORMATS["GL_SRGB8"]
+    native.TIME_EXTENSION = runtime.REFRESH_RATE = "none"
+    spoil("xrEndFrame", lambda *_: ctypes.CDLL("libGL.so.1").glEnable(0))
+
+
+def lose_tracking(session, flags):
+    """Monado never does. `flags` says what is still known of the head and eyes in the room."""
+
+    def in_views(_session, question, state, *_):
+        if bytes(question.space) == bytes(session.stage):
+            state._obj.view_state_flags = flags
+
+    spoil("xrLocateViews", in_views)
+    spoil("xrLocateSpace", lambda *arguments: setattr(arguments[-1]._obj, "location_flags", flags))
+
+
+def main(lab_file, kind="usual"):
+    if kind == "meagre":
+        make_meagre()
     device = XrDevice(load_lab(Path(lab_file)))
     samples = []
     device.start(samples.append, None)
@@ -67,8 +95,15 @@ def main(lab_file, *lacking):
             if "light" in wanted:
                 card.set_shader_input("light", tuple(wanted["light"]))
                 card.show()
+            if "flags" in wanted:
+                lose_tracking(device._session, wanted["flags"])
+            if wanted.get("fault") == "exit":
+                raw.xrRequestExitSession(device._session.handle)
         frame = device.wait_frame()
-        device.present(View(Phase.WALK, crowd=crowd), STATUS)
+        message = "Stop. Please stand still." if "fault" in wanted else ""
+        device.present(
+            View(Phase.WALK, crowd=crowd, message=message, warning=bool(message)), STATUS
+        )
         say(
             shown=shown,
             head=frame.head,

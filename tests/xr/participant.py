@@ -34,7 +34,7 @@ def press_trigger(rig, program, until):
 def shows_warning(eyes):
     """Whether a large red panel stands before both eyes."""
     red, green, blue = np.moveaxis(np.array(eyes, int), -1, 0)
-    return bool(((red > 150) & (green < 50) & (blue < 50)).mean(axis=(1, 2)).min() > 0.005)
+    return bool(((red > 150) & (green < 30) & (blue < 30)).mean(axis=(1, 2)).min() > 0.005)
 
 
 class Run:

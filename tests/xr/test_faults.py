@@ -24,6 +24,8 @@ repetitions: 2
 practice: 0
 crowd:
   speed: 1.0
+  body: pole
+  pole: {colour: blue}
   groups:
     pair: {count: 2, arc: {radius: 2, eccentricities: [-15, 15]}}
 procedure: {dwell: 0.2, wait: 0.2, duration: 100, end_distance: 3.5}

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from vrlab.devices.xr.openxr import xr
 from vrlab.devices.xr.poses import StageToLab
 from vrlab.devices.xr.stereo import set_frustum
+from vrlab.devices.xr.tracker import NEVER_SEEN
 from vrlab.tracks.placement import Placement
 
 numbers = st.floats(-3, 3)
@@ -20,7 +21,7 @@ def test_a_pose_is_carried_into_the_lab_as_scipy_would(position, turn, alignment
     x, y, direction = alignment
     rotation = Rotation.from_rotvec(turn)
     pose = xr.Posef(xr.Quaternionf(*rotation.as_quat()), xr.Vector3f(*position))
-    sample = StageToLab(Placement(*alignment), floor).sample(0.0, pose, 0b1111)
+    sample = StageToLab(Placement(*alignment), floor).sample(0.0, pose, 0b1111, NEVER_SEEN)
     into_lab = Rotation.from_euler("z", -direction) * Y_UP_TO_Z_UP
     assert sample[1:4] == pytest.approx(
         into_lab.apply(position) + np.array([x, y, -floor]), abs=1e-5

@@ -1,6 +1,8 @@
 import subprocess
 import sys
+import time
 
+import psutil
 import pytest
 
 from tests.support.monado import CHECKOUT, namespaces, why_unavailable
@@ -63,3 +65,33 @@ def test_the_mirror_is_the_main_archive_that_apt_uses(monkeypatch):
     monkeypatch.setattr(monado, "_output", lambda *command: "Ubuntu http://b.invalid/ubuntu/\n")
     with pytest.raises(monado.Unavailable, match="apt-get update"):
         monado.debian_mirror()
+
+
+def idle(rig):
+    (rig.folder / "started").touch()
+    time.sleep(600)
+
+
+def test_killing_the_tests_leaves_no_process_or_mount_of_the_rig(tmp_path):
+    if reason := why_unavailable():
+        missing(reason)
+    from tests.support.monado_rig import wait_for
+
+    program = (
+        f"import sys, {__name__} as here; from tests.support.monado import run_scenario; "
+        "run_scenario(here.idle, sys.argv[1])"
+    )
+    with subprocess.Popen([sys.executable, "-c", program, tmp_path], cwd=CHECKOUT) as tests:
+        wait_for((tmp_path / "started").exists, "the rig")
+        family = psutil.Process(tests.pid).children(recursive=True)
+        assert "Xvfb" in [member.name() for member in family]
+        assert monado.mounts_under(monado.cache_folder()) == []
+        tests.kill()
+    wait_for(lambda: not any(map(is_alive, family)), "the rig to end")
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -11,9 +11,10 @@ from scipy.spatial.transform import Rotation
 from tests.support.monado import run_scenario
 from tests.support.scripted_head import HALF_IPD
 from tests.xr.optics import bearing_of_column, validation_errors
-from tests.xr.participant import Run
+from tests.xr.participant import Run, shows_warning
 from vrlab.protocol.loading import load_protocol
 from vrlab.protocol.ordering import order_trials
+from vrlab.recording.samples import HeadSample
 
 pytestmark = pytest.mark.realtime
 
@@ -30,11 +31,11 @@ RED, GREEN, BLUE = 0, 1, 2
 
 
 class Exhibit:
-    def __init__(self, rig, *lacking):
+    def __init__(self, rig, *kind):
         self.rig = rig
         (rig.folder / "lab.yaml").write_text(LAB, "utf-8")
         self.ask({})
-        self.program = rig.python("-m", "tests.xr.exhibit", "lab.yaml", *lacking)
+        self.program = rig.python("-m", "tests.xr.exhibit", "lab.yaml", *kind)
         self.program.wait_for(self.frames, "the first frame")
 
     def ask(self, wanted):
@@ -135,9 +136,21 @@ def show_everything(rig, participant):
     exhibit.await_report("commands", "stop")
     seen["usual"] = exhibit.finish()
 
-    exhibit = Exhibit(rig, "GL_SRGB8_ALPHA8", "GL_SRGB8", "extensions")
+    exhibit = Exhibit(rig, "meagre")
     exhibit.see_pole(GREEN)
     seen["linear grey"] = exhibit.see_light()
+    for name, flags, heading in (("no position", 0b0101, 160.0), ("no pose", 0, 30.0)):
+        exhibit.ask({"fault": name, "flags": flags})
+        exhibit.next_frame()
+        rig.head.pitch = 0.0
+        rig.head.go_to(3.0, 1.0, heading)
+        for _ in range(3):  # until the compositor can have no earlier picture left
+            seen[name] = exhibit.next_frame()
+        seen[name]["warned"] = shows_warning(rig.eyes())
+    exhibit.ask({"fault": "exit"})
+    exhibit.await_report("events", "runtime-lost")
+    rig.press("Escape")
+    exhibit.await_report("commands", "stop")
     seen["meagre"] = exhibit.finish()
     seen["protocol"] = see_a_synoptic_trial(rig, participant)
     seen["offender"] = rig.python("-c", OFFENCE).finish()
@@ -228,8 +241,26 @@ def test_samples_keep_their_grid_with_or_without_time_conversion(seen, run):
     first, *frames, last = said(seen[run]["output"])
     assert ("estimated" in first["details"]["clock"]) == (run == "meagre")
     assert np.median(np.diff(last["times"])) == pytest.approx(1 / 90)
+    frames = [frame for frame in frames if "fault" not in frame["shown"]]
     assert frames[-1]["sample"][-1], "tracked"
     assert abs(np.median([frame["head"][0] - frame["now"] for frame in frames])) < 1
+
+
+@pytest.mark.parametrize("fault", ["no position", "no pose"])
+def test_with_tracking_lost_the_warning_stays_before_the_eyes(seen, fault):
+    assert seen[fault]["displayed"]
+    assert seen[fault]["warned"], "though the head has turned away"
+    for source in ("head", "sample"):
+        head = HeadSample(*seen[fault][source])
+        assert not head.tracked
+        assert (head.x, head.y) == pytest.approx(HEAD[:2], abs=0.002), "the last that was known"
+        assert math.degrees(head.facing) == pytest.approx(160, abs=0.01)
+
+
+def test_when_the_runtime_ends_the_session_the_keys_still_work(seen):
+    frames = said(seen["meagre"]["output"])[1:-1]
+    assert [name for frame in frames for name in frame["events"]] == ["focus-lost", "runtime-lost"]
+    assert not next(frame for frame in frames if "stop" in frame["commands"])["displayed"]
 
 
 def test_slow_frames_do_not_pass_for_a_slow_display(seen):

@@ -7,12 +7,8 @@ from vrlab.recording.samples import HeadSample
 from vrlab.tracks.placement import Placement
 
 # The flags of a space's location and of the views' state have the same bits.
-_VALID = 0b0011
+HAS_ORIENTATION, HAS_POSITION = 0b0001, 0b0010
 _TRACKED = 0b1111
-
-
-def is_valid(flags: int) -> bool:
-    return flags & _VALID == _VALID
 
 
 class StageToLab:
@@ -24,21 +20,24 @@ class StageToLab:
         self._cos, self._sin = math.cos(angle), math.sin(angle)
         self._half_cos, self._half_sin = math.cos(angle / 2), math.sin(angle / 2)
 
-    def sample(self, time: float, pose: Any, flags: int) -> HeadSample | None:
-        """None if the runtime has no pose at all. In plain floats: it runs for every sample."""
-        if not is_valid(flags):
-            return None
+    def sample(self, time: float, pose: Any, flags: int, otherwise: HeadSample) -> HeadSample:
+        """What the runtime lacks is taken from `otherwise`, and the sample is then not tracked."""
         place, turn = pose.position, pose.orientation
         x, y, z = place.x, -place.z, place.y
         qx, qy, qz, qw = turn.x, -turn.z, turn.y, turn.w
-        if not math.isfinite(x + y + z + qx + qy + qz + qw):
-            return None
+        if not (flags & HAS_ORIENTATION and math.isfinite(qx + qy + qz + qw)):
+            return otherwise._replace(time=time, tracked=False)
+        if flags & HAS_POSITION and math.isfinite(x + y + z):
+            cos, sin = self._cos, self._sin
+            x, y, z = self._x + x * cos + y * sin, self._y - x * sin + y * cos, z - self._floor
+        else:
+            x, y, z, flags = otherwise.x, otherwise.y, otherwise.z, 0
         cos, sin = self._half_cos, self._half_sin
         return HeadSample(
             time,
-            self._x + x * self._cos + y * self._sin,
-            self._y - x * self._sin + y * self._cos,
-            z - self._floor,
+            x,
+            y,
+            z,
             cos * qx + sin * qy,
             cos * qy - sin * qx,
             cos * qz - sin * qw,

@@ -8,9 +8,8 @@ from panda3d.core import Lens
 
 from vrlab.devices.xr.lifecycle import Session
 from vrlab.devices.xr.openxr import STEREO, check, raw, xr
-from vrlab.devices.xr.poses import StageToLab, is_valid
+from vrlab.devices.xr.poses import HAS_ORIENTATION, HAS_POSITION, StageToLab
 from vrlab.devices.xr.swapchain import Swapchain, panda_state_kept
-from vrlab.devices.xr.tracker import NEVER_SEEN
 from vrlab.recording.samples import HeadSample
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World, place_camera
@@ -42,8 +41,6 @@ class Stereo:
             engine.make_target(*size, world.make_camera(f"{side} eye"))
             for side, size in zip(("left", "right"), sizes, strict=True)
         ]
-        for target in self.targets:
-            place_camera(target.camera, NEVER_SEEN)
         self._swapchains = [Swapchain(session.handle, size, format_name) for size in sizes]
         self._views = (xr.View * 2)(xr.View(), xr.View())
         self._frusta: list[tuple[float, ...]] = [(), ()]
@@ -53,15 +50,22 @@ class Stereo:
             *(xr.CompositionLayerProjectionView(sub_image=s.whole) for s in self._swapchains)
         )
         self._layer = xr.CompositionLayerProjection(views=self._layer_views)
-        self._in_room = False
+        self._flags = 0  # of the eyes' poses in the room
 
     def begin(self, display_time: int) -> bool:
         """Find the eyes and take an image for each. False if this frame cannot be shown."""
-        self._in_room = self._locate(display_time, self._session.stage)
-        # With no pose at all, the picture is fixed to the head so that the warning can be read.
-        if not self._in_room and not self._locate(display_time, self._session.head):
+        flags = self._flags = self._locate(display_time, self._session.stage)
+        if not flags & HAS_ORIENTATION:
+            # The picture is then fixed to the head, so that the warning can still be read.
+            flags = self._locate(display_time, self._session.head)
+        if not flags & HAS_ORIENTATION:
             return False
         self._layer.space = self._question.space
+        # The true poses even when synoptic: given others, a compositor may shift the picture.
+        for view, shown in zip(self._views, self._layer_views, strict=True):
+            shown.fov, shown.pose.orientation = view.fov, view.pose.orientation
+            if flags & HAS_POSITION:
+                shown.pose.position = view.pose.position
         return all(swapchain.acquire() for swapchain in self._swapchains)
 
     def aim(self, head: HeadSample, *, synoptic: bool) -> None:
@@ -73,11 +77,8 @@ class Stereo:
                 self._frusta[index] = frustum
                 set_frustum(target.camera.node().get_lens(), *frustum)
                 self._widen_culling(frustum)
-            eye = self._to_lab.sample(head.time, view.pose, self._state.view_state_flags.value)
-            if self._in_room and eye is not None:
-                if synoptic:
-                    eye = eye._replace(x=head.x, y=head.y, z=head.z)
-                place_camera(target.camera, eye)
+            flags = self._flags & ~HAS_POSITION if synoptic else self._flags
+            place_camera(target.camera, self._to_lab.sample(head.time, view.pose, flags, head))
 
     def set_drawing(self, drawing: bool) -> None:
         for target in self.targets:
@@ -93,12 +94,8 @@ class Stereo:
         with panda_state_kept():
             for swapchain, texture in zip(self._swapchains, textures, strict=True):
                 swapchain.fill(texture)
-        for swapchain, view, shown in zip(
-            self._swapchains, self._views, self._layer_views, strict=True
-        ):
+        for swapchain in self._swapchains:
             swapchain.release()
-            # The true pose even when synoptic: given another, a compositor may shift the picture.
-            shown.pose, shown.fov = view.pose, view.fov
         return self._layer
 
     def _widen_culling(self, frustum: tuple[float, ...]) -> None:
@@ -107,8 +104,8 @@ class Stereo:
         corner = math.atan(math.hypot(max(left, right), max(up, down)))
         self._world.half_angle = max(self._world.half_angle, corner + _MOST_CANT)
 
-    def _locate(self, display_time: int, space: Any) -> bool:
+    def _locate(self, display_time: int, space: Any) -> int:
         self._question.display_time, self._question.space = display_time, space
         answer = (ctypes.byref(self._state), 2, ctypes.byref(ctypes.c_uint32()), self._views)
         check(raw.xrLocateViews, self._session.handle, self._question, *answer)
-        return is_valid(self._state.view_state_flags.value)
+        return int(self._state.view_state_flags.value)

@@ -1,6 +1,7 @@
 """Asking the runtime where the head is."""
 
 import ctypes
+from contextlib import suppress
 
 from vrlab.devices.xr.clock import Clock
 from vrlab.devices.xr.lifecycle import Session
@@ -21,17 +22,11 @@ class Tracker:
 
     def locate(self, seconds: float) -> HeadSample:
         """Where there is no pose, the last one again, marked as not tracked."""
-        found = self._ask(seconds)
-        self._last = found or self._last._replace(time=seconds, tracked=False)
-        return self._last
-
-    def _ask(self, seconds: float) -> HeadSample | None:
-        session, location = self._session, self._location
+        session, location, flags = self._session, self._location, 0
         when = self._clock.to_runtime(seconds)
-        if when is None or not session.running:
-            return None
-        try:
-            check(raw.xrLocateSpace, session.head, session.stage, when, ctypes.byref(location))
-        except CallFailed:
-            return None  # if the runtime has gone, the frame loop finds that out
-        return self._to_lab.sample(seconds, location.pose, location.location_flags.value)
+        if when is not None and session.running:
+            with suppress(CallFailed):  # if the runtime has gone, the frame loop finds that out
+                check(raw.xrLocateSpace, session.head, session.stage, when, ctypes.byref(location))
+                flags = location.location_flags.value
+        self._last = self._to_lab.sample(seconds, location.pose, flags, self._last)
+        return self._last

@@ -11,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, YAMLError
 
 from vrlab.core.errors import InputError
 from vrlab.core.text import read_text
@@ -111,7 +111,11 @@ def _walk(survey: Survey, height: float | None, report: Report) -> Lab:
 def _save_alignment(lab: Lab, path: Path) -> None:
     """Change only the alignment: the rest, comments included, is the lab's own."""
     editor, text = YAML(), io.StringIO()
-    content = editor.load(read_text(path, max_bytes=10_000_000))
+    try:
+        content = editor.load(read_text(path, max_bytes=10_000_000))
+    except YAMLError:  # a slip that our own reader forgives
+        save_lab(lab, path)
+        return
     key = next((key for key in content if str(key).casefold() == "alignment"), "alignment")
     content[key] = lab_to_dict(lab)["alignment"]
     editor.dump(content, text)

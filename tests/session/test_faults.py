@@ -134,7 +134,7 @@ def test_a_headset_that_starts_on_the_desk(protocol, lab, tmp_path):
 
 
 def turn_tracker(headset):
-    headset.facing += math.radians(45)
+    headset.facing += math.radians(16)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_a_shifted_room_stays_shut_until_it_is_realigned(protocol, lab, tmp_path
         walk(protocol, waiting, tmp_path, lab=lab, participant=participant)
         return waiting.phases() == ["stopped"]
 
-    assert "jumped 1.0" in in_doubt(lab) and only_stands("P2")
+    assert "jumped" in in_doubt(lab) and only_stands("P2")
     (tmp_path / "lab.yaml.doubt").unlink()
     assert only_stands("P1")
 

@@ -13,6 +13,8 @@ _FROZEN_SECONDS, _FROZEN_SAMPLES = 0.3, 8
 _SILENT_SECONDS = 0.5
 _JUMP_METRES, _TOP_SPEED = 0.25, 2.5
 _JUMP_ANGLE, _TOP_TURN_RATE = math.radians(15), math.radians(700)
+_STEADY_JUMP_ANGLE, _TOP_TURN_ACCELERATION = math.radians(8), math.radians(4000)
+_TURN_MEMORY, _TIMING_SLACK = 0.3, 0.1  # seconds
 _SECONDS_TO_STOP = 1.0  # after tracking has gone
 
 
@@ -36,6 +38,7 @@ class TrackingMonitor:
         self._moved: HeadSample | None = None  # the latest whose position was new
         self._has_moved = False
         self._repeats = 0
+        self._turn_rate = 0.0  # the fastest of late
         self._untracked_since: float | None = None
         self._silent_since: float | None = None
         self._faults: list[Fault] = []
@@ -82,7 +85,15 @@ class TrackingMonitor:
         step = math.dist(sample[1:4], last[1:4])
         alike = sample.qx * last.qx + sample.qy * last.qy + sample.qz * last.qz
         turn = 2 * math.acos(min(1.0, abs(alike + sample.qw * last.qw)))
-        if step > _JUMP_METRES + _TOP_SPEED * walking or turn > _JUMP_ANGLE + _TOP_TURN_RATE * dt:
+        # A small turn of the tracker moves the far wall a long way, and a steady head cannot
+        # start to turn at once.
+        rate = self._turn_rate
+        possible_turn = min(
+            _JUMP_ANGLE + _TOP_TURN_RATE * dt,
+            _STEADY_JUMP_ANGLE + rate * (dt + _TIMING_SLACK) + _TOP_TURN_ACCELERATION * dt * dt,
+        )
+        self._turn_rate = max(rate * math.exp(-dt / _TURN_MEMORY), turn / max(dt, 1e-3))
+        if step > _JUMP_METRES + _TOP_SPEED * walking or turn > possible_turn:
             detail = f"{step:.2f} m and {math.degrees(turn):.0f} degrees in {1000 * dt:.0f} ms"
             self._faults.append(Fault(JUMP, sample.time, detail))
 

@@ -1,8 +1,12 @@
 """Writing result tables as plain UTF-8 CSV."""
 
-from pathlib import Path
+from __future__ import annotations
 
-import pandas as pd
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # recording uses this module, and starts faster without pandas
+    import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -21,7 +25,7 @@ def as_spreadsheet_text(value: object) -> object:
 def format_table(table: pd.DataFrame) -> str:
     safe = table.rename(columns=as_spreadsheet_text)
     for name in safe.columns:
-        if not pd.api.types.is_numeric_dtype(safe[name]):
+        if safe[name].dtype.kind not in "biuf":
             values = safe[name].dropna().unique()
             if any(as_spreadsheet_text(value) is not value for value in values):
                 safe[name] = safe[name].map(as_spreadsheet_text)

@@ -59,8 +59,7 @@ class Program:
 class Rig:
     def __init__(self, monado, folder, checkout):
         self.folder, self._root, self._programs = folder, monado.root, 0
-        with contextlib.suppress(PermissionError):
-            os.nice(-10 - os.nice(0))
+        _raise_priority()
         _bring_loopback_up()
         shaders = cache_folder().resolve() / "shaders"
         shaders.mkdir(parents=True, exist_ok=True)
@@ -207,6 +206,14 @@ def _python_files():
         return [_PYTHON, sys.base_prefix, *filter(None, sys.path)]
     library = Path(sysconfig.get_config_var("LIBDIR"), sysconfig.get_config_var("INSTSONAME"))
     return [_PYTHON, library, *filter(None, sys.path)]
+
+
+def _raise_priority():
+    """Where allowed. Linux shares time between sessions first, so ours needs a session too."""
+    with contextlib.suppress(OSError):
+        os.nice(-10 - os.nice(0))
+        os.setsid()
+        Path("/proc/self/autogroup").write_text("-10", "ascii")
 
 
 def _mount(*arguments):

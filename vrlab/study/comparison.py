@@ -105,7 +105,7 @@ class Comparison:
         difference[:, :, HEADING] = (difference[:, :, HEADING] + 180) % 360 - 180
         members = list(self._units.values())
         mean = _cell_means(difference, members)
-        accelerations = measures.rate_of_change(self.values[:, :, SPEED], step=self.step)
+        accelerations = self._accelerations
         of_trials = {
             "acceleration_rmse": measures.root_mean_square(accelerations[1:] - accelerations[0]),
             "heading_r": measures.correlate(observed[:, HEADING], modelled[:, :, HEADING]),
@@ -146,8 +146,8 @@ class Comparison:
             leader[row, self._spans[index]] = self.walks[index].leader_speed
         leader[~self._between(self._each("analysed_from"))[led]] = np.nan
         delay, height = measures.peak_delay(
-            leader=measures.rate_of_change(leader, step=self.step),
-            follower=measures.rate_of_change(self.values[:, led, SPEED], step=self.step),
+            leader=measures.rate_of_change(self._as_recorded(leader), step=self.step),
+            follower=self._accelerations[:, led],
             step=self.step,
         )
         keys = self._walk_keys().assign(is_control=self._listed("control")).iloc[led]
@@ -174,6 +174,17 @@ class Comparison:
                 change,
             ]
         )
+
+    @cached_property
+    def _accelerations(self) -> Array:
+        speed = self.values[:, :, SPEED].copy()
+        speed[self.has_observed :] = self._as_recorded(speed[self.has_observed :])
+        return measures.rate_of_change(speed, step=self.step)
+
+    def _as_recorded(self, speed: Array) -> Array:
+        """Accelerations are mostly what a filter removes, so all must have had the same one."""
+        cutoff = self.walks[0].cutoffs.get("speed")
+        return measures.smoothed(speed, cutoff=cutoff, step=self.step) if cutoff else speed
 
     def _mirrored(self, difference: Array) -> Array:
         difference[:, :, [X, HEADING]] *= self._each("heading_sign")[:, None, None]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vrlab.models.model import Model
+from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.study import summaries
 from vrlab.study.comparison import DIVERGED, SERIES_RATE, Comparison
 from vrlab.study.design import Design
@@ -40,6 +41,7 @@ class Findings:
         self._design, self._models, self._source = design, models, source
         self._examples_wanted = examples
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self._leads: list[float] = []
         self._fed: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, walks: Sequence[Walk], *, paths: bool = True) -> None:
@@ -58,6 +60,7 @@ class Findings:
         if any(walk.leader_speed is not None for walk in walks):
             parts["coupling"].append(comparison.coupling())
         self._add_examples(comparison)
+        self._leads += [-float(w.scenario.time[0]) for w in walks if w.segment is None]
         following = only_following(self._models)
         for model in self._models:
             for variable in {fed_variable(model, walk, following=following) for walk in walks}:
@@ -112,8 +115,14 @@ class Findings:
             for name, count in diverged.items()
         ]
 
-    def method(self) -> list[str]:
+    def method(self, settings: AnalysisSettings) -> list[str]:
         sentences = []
+        if late := [lead for lead in self._leads if lead < settings.model_lead - 0.05]:
+            sentences.append(
+                f"In {len(late)} of {len(self._leads)} trials the models started later, "
+                f"{max(late):z.1f} to {min(late):z.1f} s before the perturbation, so that the "
+                "crowd was up to speed and the dropped start of the trial was over."
+            )
         if names := self._fed["speed"]:
             sentences.append(
                 f"In trials that test heading, the recorded speed was given to {', '.join(names)}; "

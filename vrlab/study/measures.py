@@ -1,9 +1,12 @@
 """Measures of time series. Time is the last axis, and NaN marks what is missing."""
 
+import math
+
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+from numpy.fft import irfft, rfft, rfftfreq
 
 from vrlab.core.arrays import Array, BoolArray
+from vrlab.tracks.filtering import EXTENSION_SECONDS
 
 LONGEST_DELAY = 2.0  # seconds, either way
 _FLAT = 1e-6  # a series with a smaller standard deviation is constant but for rounding
@@ -31,6 +34,28 @@ def rate_of_change(values: Array, *, step: float) -> Array:
     rates = np.full(values.shape, np.nan)
     rates[..., 1:-1] = (values[..., 2:] - values[..., :-2]) / (2 * step)
     return rates
+
+
+def smoothed(values: Array, *, cutoff: float, step: float) -> Array:
+    """Speed or heading as the walkers' own filter would leave it. Missing values stay missing.
+
+    This is the gain of a fourth-order Butterworth filter run both ways. Holding each end is
+    the same as extending the path along a straight line.
+    """
+    if cutoff * step >= 0.5 or not values.size:
+        return values
+    known = np.isfinite(values)
+    margin = math.ceil(EXTENSION_SECONDS / step)
+    latest = np.maximum.accumulate(np.where(known, np.arange(values.shape[-1]), 0), axis=-1)
+    held = np.take_along_axis(values, np.maximum(latest, known.argmax(axis=-1)[..., None]), -1)
+    size = _fast_size(values.shape[-1] + 2 * margin)
+    ends = (margin, size - margin - values.shape[-1])
+    padded = np.pad(held, [(0, 0)] * (values.ndim - 1) + [ends], mode="edge")
+    # The filter passes a line unchanged, and without it the two ends meet.
+    line = padded[..., :1] + (padded[..., -1:] - padded[..., :1]) * np.linspace(0, 1, size)
+    warped = np.tan(np.pi * rfftfreq(size)) / math.tan(math.pi * cutoff * step)
+    filtered = line + irfft(rfft(padded - line) / (1 + warped**8), size)
+    return np.where(known, filtered[..., ends[0] : -ends[1]], np.nan)
 
 
 def correlate(first: Array, second: Array) -> Array:
@@ -64,7 +89,7 @@ def peak_delay(*, leader: Array, follower: Array, step: float) -> tuple[Array, A
 
 
 def _lagged_correlations(leader: Array, follower: Array, reach: int) -> Array:
-    size = next_fast_len(leader.shape[-1] + reach, real=True)
+    size = _fast_size(leader.shape[-1] + reach)
 
     def spectra(series: Array) -> list[Array]:
         filled = np.nan_to_num(series)
@@ -85,3 +110,7 @@ def _lagged_correlations(leader: Array, follower: Array, reach: int) -> Array:
     varies = np.minimum(leader_variance, follower_variance) > 100 * _FLAT**2
     scale = np.sqrt(np.where(varies, leader_variance * follower_variance, np.nan))
     return np.asarray(np.clip((sums(1, 1) / count - leader_mean * follower_mean) / scale, -1, 1))
+
+
+def _fast_size(least: int) -> int:
+    return -(-least // 32) * 32

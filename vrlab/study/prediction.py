@@ -78,6 +78,7 @@ def predict_with(
             f"The design's layouts were drawn {layouts} time(s), the first being those that "
             "participants get; each model started on the path of a walker who keeps their place "
             "in the crowd. Intervals are over layouts, not people.",
+            *findings.method(settings),
         ),
         settings=settings,
         exclusion_rules=ExclusionRules(),

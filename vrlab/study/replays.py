@@ -30,17 +30,15 @@ def fed_variable(model: Model, walk: Walk, *, following: bool) -> str | None:
     return None
 
 
-def scenario_for(walk: Walk, fed: str | None) -> Scenario:
+def scenario_for(model: Model, walk: Walk, fed: str | None = None) -> Scenario:
+    """Where size and depth conflict, visual models go by size and the others by depth."""
+    scenario = walk.drawn if walk.drawn and getattr(model, "uses_depth", False) else walk.scenario
     if fed is None or walk.observed is None:
-        return walk.scenario
+        return scenario
     recorded = walk.observed[ROW[fed], walk.replayed]
     if fed == "speed":
-        return replace(walk.scenario, given_speed=recorded)
-    if walk.straightened is not None:
-        return walk.straightened
-    if np.isnan(recorded).all():
-        return walk.scenario
-    return replace(walk.scenario, given_heading=recorded)
+        return replace(scenario, given_speed=recorded)
+    return walk.straightened or replace(scenario, given_heading=recorded)
 
 
 def replay(model: Model, walks: Sequence[Walk], *, following: bool) -> list[Array | None]:
@@ -50,8 +48,12 @@ def replay(model: Model, walks: Sequence[Walk], *, following: bool) -> list[Arra
     it when left to itself.
     """
     fed = [fed_variable(model, walk, following=following) for walk in walks]
-    runs = simulate_many(model, [scenario_for(*each) for each in zip(walks, fed, strict=True)])
-    unfed = [walk.scenario for walk, name in zip(walks, fed, strict=True) if name == "speed"]
+    runs = simulate_many(
+        model, [scenario_for(model, *each) for each in zip(walks, fed, strict=True)]
+    )
+    unfed = [
+        scenario_for(model, walk) for walk, name in zip(walks, fed, strict=True) if name == "speed"
+    ]
     free_runs = iter(simulate_many(model, unfed) if unfed else ())
     found: list[Array | None] = []
     for walk, name, run in zip(walks, fed, runs, strict=True):

@@ -108,7 +108,7 @@ class Screening:
         if facts.practice:
             exclusion = PRACTICE
         if walk is not None:
-            walk = replace(walk, flag=_flag(attempt))
+            walk = replace(walk, flag=_flag(attempt, checks))
         self._choppy += exclusion is None and checks.dropped_frames > FLAGGED_DROPPED_SHARE
         return Screened(session, attempt, condition, checks, exclusion, walk)
 
@@ -187,10 +187,12 @@ def _checks(attempt: Attempt) -> TrialChecks:
     )
 
 
-def _flag(attempt: Attempt) -> str:
+def _flag(attempt: Attempt, checks: TrialChecks) -> str:
     quality, doubts = attempt.quality, []
     if quality.dropped_share > FLAGGED_DROPPED_SHARE:
         doubts.append(f"{quality.dropped_share:.0%} of frames dropped")
     if quality.boundary_seconds > 0:
         doubts.append(f"the room's boundary showed for {quality.boundary_seconds:.1f} s")
+    if math.isnan(checks.final_heading):
+        doubts.append("no final heading, as the walker stood still")
     return "; ".join(doubts)

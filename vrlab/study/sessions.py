@@ -42,7 +42,7 @@ def analyze_sessions(paths: Sequence[Path], request: Request) -> Analysis:
         title=study.title,
         kind="sessions",
         notes=tuple(notes),
-        method=tuple(findings.method()),
+        method=tuple(findings.method(study.settings)),
         settings=study.settings,
         exclusion_rules=study.rules,
         sample_rate=sessions[0].sample_rate,

@@ -95,7 +95,7 @@ def ranking(errors: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
     table.insert(0, "participants", errors.groupby("model").size())
     is_bound = table.index.isin(("floor", "ceiling"))
     error = table[f"{outcome.variable}_rmse"].round(9)
-    table.insert(0, "rank", error[~is_bound].rank(method="min").astype("Int64"))
+    table.insert(0, "rank", error[~is_bound].rank(method="min"))
     order = np.lexsort((error.fillna(np.inf), table.index == "ceiling", is_bound))
     return table.iloc[order].reset_index()
 

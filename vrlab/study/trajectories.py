@@ -116,7 +116,7 @@ def analyze_trajectories(paths: Sequence[Path], request: Request) -> Analysis:
         title=study.title,
         kind="trajectories",
         notes=(*study.notes, *structure.notes, *findings.notes()),
-        method=(*study.segments.method, *findings.method()),
+        method=(*study.segments.method, *findings.method(study.settings)),
         settings=study.settings,
         exclusion_rules=study.rules,
         sample_rate=study.recordings[0].motions[0].rate,

@@ -1,7 +1,7 @@
 """One trial or segment, ready to be measured and replayed through models."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ X, Y, HEADING, SPEED = range(4)  # the rows of a walker's series
 ROW = {"heading": HEADING, "speed": SPEED}
 RATE = 30.0  # Hz, at which filtered trials are compared: far above what the filters pass
 SHORTEST_REPLAY = 0.5  # seconds
+_UP_TO_SPEED = 0.97
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,10 +46,13 @@ class Walk:
     perturbation_end: float
     observed: Array | None  # (4, t); None in a prediction
     leader_speed: Array | None = None  # (t,)
+    # The walker's cutoffs by variable, if the crowd has not been through the same filters.
+    cutoffs: dict[str, float] = field(default_factory=dict)
 
     scenario: Scenario  # over the last part of `time`
     neighbours: tuple[str, ...]
     perturbed: tuple[bool, ...]
+    drawn: Scenario | None = None  # where depth says that bodies are, if their size says otherwise
     straightened: Scenario | None = None  # leader and follower on a straight line
 
     @property
@@ -106,10 +110,11 @@ def trial_walk(
     """A trial as `walker` walked it, who is sampled at the `trial_times`."""
     time = np.round((walker.time - facts.onset) * RATE) / RATE
     analysed_from = max(settings.drop_first - facts.onset, time[0])
-    start = int(np.searchsorted(time, max(-settings.model_lead, min(analysed_from, 0.0)) - 1e-6))
+    ready = max(analysed_from, _up_to_speed(crowd, facts) - facts.onset)
+    start = int(np.searchsorted(time, max(-settings.model_lead, min(ready, 0.0)) - 1e-6))
     ids = [body.id for body in scenery.bodies]
     leader = ids.index(facts.leader) if facts.leader in ids else None
-    position, velocity = _neighbours(crowd, walker.time[start:])
+    position, velocity = _neighbours(crowd, crowd.specified, walker.time[start:])
     real = settings.widths == "real"
     scenario = Scenario(
         time=time[start:],
@@ -127,6 +132,10 @@ def trial_walk(
         field_of_view=math.radians(settings.field_of_view),
         leader=leader,
     )
+    drawn = None
+    if crowd.position is not crowd.specified and (crowd.position != crowd.specified).any():
+        position, velocity = _neighbours(crowd, crowd.position, scenario.time + facts.onset)
+        drawn = replace(scenario, position=position, velocity=velocity)
     leader_speed = None
     if leader is not None:
         leader_speed = np.interp(walker.time, crowd.time, _speed_of(crowd, leader))
@@ -148,7 +157,9 @@ def trial_walk(
         perturbation_end=min(facts.offset - facts.onset, time[-1]),
         observed=series_of(walker),
         leader_speed=leader_speed,
+        cutoffs={"heading": settings.heading_cutoff, "speed": settings.speed_cutoff},
         scenario=scenario,
+        drawn=drawn,
         neighbours=tuple(ids),
         perturbed=tuple(body.perturbed for body in scenery.bodies),
     )
@@ -177,17 +188,24 @@ def thinned(walk: Walk, *, every: int) -> Walk:
         observed=walk.observed[:, kept].copy(),
         leader_speed=None,
         scenario=thin(walk.scenario),
+        drawn=walk.drawn and thin(walk.drawn),
         straightened=walk.straightened and thin(walk.straightened),
     )
 
 
-def _neighbours(crowd: CrowdMotion, times: Array) -> tuple[Array, Array]:
-    """The specified positions and their rates, NaN while a body is not shown."""
+def _up_to_speed(crowd: CrowdMotion, facts: TrialFacts) -> float:
+    """When the crowd has finished setting off. The laws of following do not start a walk."""
+    speed = crowd.speed[: np.searchsorted(crowd.time, facts.onset) + 1].max(axis=1, initial=0)
+    return float(crowd.time[np.argmax(speed >= _UP_TO_SPEED * min(speed.max(), facts.base_speed))])
+
+
+def _neighbours(crowd: CrowdMotion, tracks: Array, times: Array) -> tuple[Array, Array]:
+    """The positions in `tracks` and their rates, NaN while a body is not shown."""
     after = np.clip(np.searchsorted(crowd.time, times), 1, len(crowd.time) - 1)
     step = crowd.time[after] - crowd.time[after - 1]
     share = ((times - crowd.time[after - 1]) / step)[:, None, None]
-    position = crowd.specified[after - 1].astype(np.float64, copy=False)
-    position += share * (crowd.specified[after] - position)
+    position = tracks[after - 1].astype(np.float64, copy=False)
+    position += share * (tracks[after] - position)
     # Differences, as the recorded speed of a body that only changes size is the drawn one's.
     velocity = np.empty_like(position)
     velocity[1:-1] = (position[2:] - position[:-2]) * (RATE / 2)

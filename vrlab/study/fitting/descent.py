@@ -15,9 +15,9 @@ from vrlab.core.arrays import Array
 
 Losses = Callable[[Array], Array]  # a point -> each trial's loss
 
-STEP = 0.02  # of the differences: wide enough to span a neighbour slipping out of view
-_FIRST_RADIUS, _SMALLEST_RADIUS, _LARGEST_RADIUS = 1.0, 1e-3, 2.0
+_FIRST_RADIUS, _LARGEST_RADIUS = 1.0, 2.0
 _AGREEMENT = 0.15
+_MOST_REFIT_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,12 @@ class Descent:
     losses: Losses
     low: Array
     high: Array
+    step: float  # of the differences
+    roughness: float  # changes of the mean loss below this mean nothing
 
     def expand(self, point: Array, loss: Array | None = None) -> Surface:
         loss = self.losses(point) if loss is None else loss
-        steps = np.diag(np.minimum(STEP, (self.high - self.low) / 2))
+        steps = np.diag(np.minimum(self.step, (self.high - self.low) / 2))
         sizes = steps.diagonal()
         centre = np.clip(point, self.low + sizes, self.high - sizes)
         middle = loss if np.array_equal(centre, point) else self.losses(centre)
@@ -63,11 +65,11 @@ class Descent:
         curvature = np.tensordot(weights, surface.curvature, 1)
         return self._lowest(surface.point, slope, curvature, radius)
 
-    def minimise(self, start: Array, weights: Array, *, tolerance: float) -> Surface:
+    def minimise(self, start: Array, weights: Array) -> Surface:
         surface, radius = self.expand(start), _FIRST_RADIUS
         for _ in range(60):
             point, promised = self.propose(surface, weights, radius)
-            if promised < tolerance or radius < _SMALLEST_RADIUS:
+            if promised < self.roughness or radius < self.step / 20:
                 break
             loss = self.losses(point)
             gained = weights @ (surface.loss - loss)
@@ -76,33 +78,35 @@ class Descent:
                 surface = self.expand(point, loss)
         return surface
 
-    def refit(
-        self, surface: Surface, weights: Array, *, tolerance: float
-    ) -> tuple[Array, Array, bool]:
-        """The point, its losses, and whether the surface alone was enough to find it.
+    def is_near(self, point: Array, other: Array) -> bool:
+        """Whether a surface about one point was measured widely enough to hold at the other."""
+        return bool(np.abs(point - other).max(initial=0) <= 2 * self.step)
+
+    def refit(self, surface: Surface, weights: Array, *, tolerance: float) -> tuple[Array, Array]:
+        """The lowest point for other weights, and its losses.
 
         Later steps take only new slopes, and correct the curvature by the BFGS formula.
         """
         point, loss, radius = surface.point, surface.loss, _FIRST_RADIUS
         slope, curvature = weights @ surface.slope, np.tensordot(weights, surface.curvature, 1)
-        for attempt in range(12):
+        for attempt in range(_MOST_REFIT_STEPS):
             target, promised = self._lowest(point, slope, curvature, radius)
             if promised < tolerance and attempt:
                 break
             found, step = self.losses(target), target - point
             gained = weights @ (loss - found)
             as_promised = abs(gained - promised) <= _AGREEMENT * promised + tolerance
-            if as_promised and np.abs(step).max() < 0.99 * radius:
-                return target, found, attempt == 0
+            if np.abs(step).max() < 0.99 * radius and (as_promised or self.is_near(target, point)):
+                return target, found
             radius = _next_radius(radius, step, gained / max(promised, 1e-300))
             if gained > 0:
                 new_slope = self._slope(target, weights @ found, weights, curvature)
                 curvature = _corrected(curvature, step, new_slope - slope)
                 point, loss, slope = target, found, new_slope
-        return point, loss, False
+        return point, loss
 
     def _slope(self, point: Array, here: float, weights: Array, curvature: Array) -> Array:
-        sizes = np.where(point + STEP / 4 > self.high, -STEP / 4, STEP / 4)
+        sizes = np.where(point + self.step / 2 > self.high, -self.step / 2, self.step / 2)
         ahead = np.array([weights @ self.losses(point + step) for step in np.diag(sizes)])
         return np.asarray((ahead - here) / sizes - curvature.diagonal() * sizes / 2)
 

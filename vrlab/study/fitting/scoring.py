@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
 
 from vrlab.core.arrays import Array
 from vrlab.models.model import Model
@@ -14,7 +13,6 @@ from vrlab.study.fitting.trials import FitTrials
 from vrlab.study.replays import fed_variable, scenario_for
 from vrlab.study.results import Objective
 from vrlab.study.walks import ROW, Walk
-from vrlab.tracks.filtering import EXTENSION_SECONDS
 
 VARIABLES = ("heading", "speed")
 # The loss of a trial in which the model diverges, in units of doing nothing or of Fisher's z.
@@ -26,22 +24,13 @@ class Scorer:
 
     def __init__(self, trials: FitTrials, model: Model, objective: Objective) -> None:
         self._walks, self._objective = trials.walks, objective
-        self._pack = pack_scenarios(scenario_for(walk, _fed(model, walk)) for walk in self._walks)
+        self._pack = pack_scenarios(
+            scenario_for(model, walk, _fed(model, walk)) for walk in self._walks
+        )
         lengths = np.diff(self._pack.offsets)
-        self._margin = 0
-        self._filters = {}
-        if trials.filter_models:
-            rate = 1 / self._walks[0].step
-            self._margin = math.ceil(EXTENSION_SECONDS * rate)
-            cutoffs = (trials.settings.heading_cutoff, trials.settings.speed_cutoff)
-            self._filters = {
-                name: butter(4, cutoff, fs=rate, output="sos")
-                for name, cutoff in zip(VARIABLES, cutoffs, strict=True)
-                if cutoff < rate / 2
-            }
-        # Rows of equal length, each end held: a steady speed and heading is a straight path.
-        columns = np.arange(-self._margin, lengths.max() + self._margin)
-        self._places = self._pack.offsets[:-1, None] + np.clip(columns, 0, lengths[:, None] - 1)
+        # Rows of equal length; a short trial's last sample is held.
+        columns = np.minimum(np.arange(lengths.max()), lengths[:, None] - 1)
+        self._places = self._pack.offsets[:-1, None] + columns
 
         self._observed, self._weights, self.units = {}, {}, {}
         for name in VARIABLES:
@@ -63,9 +52,8 @@ class Scorer:
         total = np.zeros(len(self._walks))
         for name, observed in self._observed.items():
             modelled = np.nan_to_num(getattr(run, name))[self._places]
-            if name in self._filters:
-                modelled = sosfiltfilt(self._filters[name], modelled, padlen=0)
-            modelled = modelled[:, self._margin : self._margin + observed.shape[1]]
+            if cutoff := self._walks[0].cutoffs.get(name):
+                modelled = measures.smoothed(modelled, cutoff=cutoff, step=self._walks[0].step)
             if self._objective == "rmse":
                 loss = _rmse(name, modelled - observed) / self.units[name]
             else:

@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from vrlab.core.arrays import Array
+from vrlab.core.parallel import task_rng
 from vrlab.study.fitting.descent import Descent, Surface
 from vrlab.study.fitting.resampling import Fold
 from vrlab.study.fitting.scoring import Scorer
@@ -14,10 +14,11 @@ from vrlab.study.fitting.space import Space
 from vrlab.study.fitting.trials import FitTrials
 from vrlab.study.results import Objective
 
-_TOLERANCE = 1e-6  # of the mean loss, which is about 1 for doing nothing
+# The step of the differences, and the roughness of the mean loss (about 1 for doing nothing).
+# A crowd model's loss has small jumps where a neighbour slips out of view; wide steps span them.
+_SMOOTH, _ROUGH = (0.02, 1e-6), (0.12, 2e-5)
 _SCANNED_A_PARAMETER = 8
 _PROFILE_REACH, _PROFILE_POINTS = 1.0, 11
-_CHECKED_REFITS = 8
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Work:
     def descent(self, model: int) -> Descent:
         space = self.spaces[model]
         scorer = Scorer(self.trials, space.model, self.objective)
-        return Descent(lambda point: scorer.losses(space.model_at(point)), space.low, space.high)
+        grain = _SMOOTH if space.model.follows_leader else _ROUGH
+        return Descent(lambda at: scorer.losses(space.model_at(at)), space.low, space.high, *grain)
 
 
 def estimate(work: Work, model: int) -> dict[str, Any]:
@@ -43,21 +45,19 @@ def estimate(work: Work, model: int) -> dict[str, Any]:
         surface = Surface(space.start, start_loss, np.empty((count, 0)), np.empty((count, 0, 0)))
         return {"surface": asdict(surface), "start_loss": start_loss.mean(), "profiles": []}
     even = np.full(count, 1 / count)
-    best = descent.minimise(space.start, even, tolerance=_TOLERANCE)
+    best = descent.minimise(space.start, even)
     for start in _other_starts(descent, space, to_beat=float(start_loss.mean())):
-        found = descent.minimise(start, even, tolerance=_TOLERANCE)
-        if found.loss.mean() < best.loss.mean() - 10 * _TOLERANCE:
+        found = descent.minimise(start, even)
+        if found.loss.mean() < best.loss.mean() - 10 * descent.roughness:
             best = found
     promised = np.array([descent.propose(best, fold.weights)[1] for fold in work.folds])
     # A refit has converged once what is left to gain is small beside what refits usually gain.
-    tolerance = max(0.02 * float(np.median(promised)), _TOLERANCE / 10) if work.folds else 0.0
-    farthest = [work.folds[index] for index in np.argsort(-promised)[:_CHECKED_REFITS]]
+    tolerance = max(0.02 * float(np.median(promised)), descent.roughness) if work.folds else 0.0
     return {
         "surface": asdict(best),
         "start_loss": start_loss.mean(),
         "profiles": [_profile(descent, best.point, axis) for axis in range(len(best.point))],
         "tolerance": tolerance,
-        "quadratic": all(descent.refit(best, f.weights, tolerance=tolerance)[2] for f in farthest),
     }
 
 
@@ -69,10 +69,10 @@ def refit(work: Work, task: list[int]) -> list[dict[str, Any]]:
     results = []
     for fold in work.folds[first:end]:
         point, loss = surface.point, surface.loss
-        if len(point) and found["quadratic"] and fold.scheme == "bootstrap":
+        if len(point):
             point = descent.propose(surface, fold.weights)[0]
-        elif len(point):
-            point, loss, _ = descent.refit(surface, fold.weights, tolerance=found["tolerance"])
+            if fold.scheme != "bootstrap" or not descent.is_near(point, surface.point):
+                point, loss = descent.refit(surface, fold.weights, tolerance=found["tolerance"])
         results.append({"point": point})
         if fold.scheme != "bootstrap":
             results[-1] |= {"training": fold.weights @ loss, "held_out": loss[fold.held_out].mean()}
@@ -82,7 +82,9 @@ def refit(work: Work, task: list[int]) -> list[dict[str, Any]]:
 def _other_starts(descent: Descent, space: Space, *, to_beat: float) -> list[Array]:
     """The best of points spread over the whole range, lest the first minimum be a local one."""
     size = len(space.parameters)
-    spread = qmc.Halton(size, scramble=False).random(_SCANNED_A_PARAMETER * size + 1)[1:]
+    count = _SCANNED_A_PARAMETER * size
+    strata = [task_rng(0, "scan", axis).permutation(count) for axis in range(size)]
+    spread = (np.transpose(strata) + 0.5) / count  # a Latin hypercube
     points = space.low + spread * (space.high - space.low)
     losses = np.array([descent.losses(point).mean() for point in points])
     order = np.argsort(losses)

@@ -32,8 +32,6 @@ class FitTrials:
     quality: pd.DataFrame
     notes: list[str]
     method: list[str]
-    # A scripted crowd is not filtered as the walker is, so a model's response to it must be.
-    filter_models: bool
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(self.settings.model_dump_json().encode("utf-8"))
@@ -91,7 +89,6 @@ def _from_sessions(paths: Sequence[Path], request: Request) -> FitTrials:
         quality=quality,
         notes=[*study.notes, *notes, *screening.notes()],
         method=method,
-        filter_models=True,
     )
 
 
@@ -107,7 +104,6 @@ def _from_trajectories(paths: Sequence[Path], request: Request) -> FitTrials:
         quality=pd.DataFrame(columns=QUALITY_COLUMNS),
         notes=study.notes,
         method=list(study.segments.method),
-        filter_models=False,
     )
 
 

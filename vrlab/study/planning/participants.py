@@ -35,11 +35,17 @@ _USUAL = Population.model_fields
 
 
 class Noise(Population):
-    """The simulated device's population, made as variable as published participants were."""
+    """The simulated device's population, made more variable.
+
+    `perceptual_noise` gives the noise floors of Wirth et al. (2023); the rest are assumptions.
+    """
 
     gain_sd: float = Field(default=0.2, ge=0, le=1, description=_USUAL["gain_sd"].description)
     perceptual_noise: float = Field(
-        default=0.12, ge=0, le=1, description=_USUAL["perceptual_noise"].description
+        default=0.15, ge=0, le=1, description=_USUAL["perceptual_noise"].description
+    )
+    start_speed: float = Field(
+        default=0.08, ge=0, le=0.3, description=_USUAL["start_speed"].description
     )
     response_sd: float = Field(
         default=0.2,

@@ -1,0 +1,70 @@
+import inspect
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vrlab as api
+from tests.support.studies import write_protocol
+from vrlab.api import __all__ as offered
+
+
+def test_the_package_exports_the_whole_api_and_nothing_else():
+    assert set(api.__all__) == set(offered)
+
+
+def test_every_column_is_documented(small_study):
+    documented = inspect.getsource(api.Analysis)
+    analysis = api.analyze(small_study)
+    for name, table in analysis.tables().items():
+        for column in set(table.columns) - set(analysis.factors):
+            stem = column.removesuffix("_low").removesuffix("_high")
+            assert f"`{stem}`" in documented, (name, column)
+
+
+def test_kinematics_is_the_commands_table(vrlab, small_study):
+    head = next(small_study.glob("small/S01/trial-*/head.csv"))
+    expected = pd.read_csv(io.StringIO(vrlab("kinematics", head).out))
+    pd.testing.assert_frame_equal(api.kinematics(head), expected, atol=1e-4)
+
+
+def test_optical_variables_obey_the_geometry(small_study):
+    optics = api.optical_variables(small_study / "small" / "S01", trials=[2, 3])
+    assert set(optics["trial"]) == {2, 3}
+    assert optics["time"].min() == pytest.approx(-3.5)
+    angle = np.degrees(2 * np.arctan(0.2 / optics["distance"]))
+    np.testing.assert_allclose(optics["visual_angle"], angle, rtol=1e-6)
+    one = optics.query("trial == 2 and time > -1")
+    one = one[one["neighbour"] == one["neighbour"].iloc[0]]
+    rate = np.gradient(one["visual_angle"], one["time"])
+    np.testing.assert_allclose(one["expansion_rate"][1:-1], rate[1:-1], atol=0.1)
+
+
+def test_statistics_come_as_tables(small_study):
+    anova = api.statistics(api.analyze(small_study, models="visual")).anova
+    assert anova["effect"].tolist() == ["perturbed"]
+    assert anova["p"].item() < 0.001
+
+
+def test_nothing_is_written_unasked(tmp_path, monkeypatch):
+    protocol = write_protocol(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    prediction = api.predict(protocol, layouts=1)
+    assert list(tmp_path.iterdir()) == [protocol]
+    prediction.write_tables("tables")
+    assert (tmp_path / "tables" / "conditions.csv").is_file()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"settings": {"lats": 1}}, 'Did you mean "last"'),
+        ({"exclusions": {"maxgap": 1}}, 'Did you mean "max_gap"'),
+        ({"reading": {"units": "m"}}, 'Did you mean "unit"'),
+        ({"parameters": {"metric.kk": 1}}, 'Did you mean "k"'),
+    ],
+)
+def test_a_misspelt_option_is_never_ignored(small_study, arguments, message):
+    with pytest.raises(api.InputError, match=message):
+        api.analyze(small_study, **arguments)

@@ -1,8 +1,8 @@
 """Poses a whole crowd in one compiled call a frame: gait, planted feet, culling, detail.
 
 The result is one table for the graphics card. A *batch* is one character at one level of
-detail, drawn with one instanced call. The table's first rows say where each batch starts;
-each later row holds one person: their joints' matrices, then points that cast the shadow.
+detail, drawn with one instanced call. The table's first rows say where each batch starts, and
+how many people there are. Each later row holds one person: their joints' matrices, then points that cast the shadow.
 """
 
 import math
@@ -31,10 +31,12 @@ ROW_TEXELS = 3 * JOINTS + len(SHADOW_JOINTS)  # of four numbers each
 # A coarser level is used once its error is under this angle: a pixel at 20 pixels a degree.
 UNSEEN_ANGLE = math.radians(1 / 20)
 _HYSTERESIS = 1.1
+_MORPH_FROM = 0.7  # share of that distance at which a mesh starts to slide onto the next
+MORPH_TEXEL = 3 * JOINTS  # its fourth number says how far it has slid
 _REACH = 1.6  # metres from a person's middle that hold them and their shadow
 _MOST_PULL = 0.3  # metres, and
 _MOST_TWIST = 0.8  # radians, by which a planted foot may be held from its place in the gait
-_GRIPS, _FREE = 0.0055, 0.011  # metres up, between which a foot comes loose from the ground
+_GRIPS, _FREE = 0.005, 0.008  # metres up, between which a foot comes loose from the ground
 _RELEASE = 12.0  # e-foldings of a loose foot's pull in one stride
 # A foot's state: its last place in the gait, and how far it is held from there.
 _X, _Y, _HEADING, _PULL_X, _PULL_Y, _TWIST, _PHASE = range(7)
@@ -133,6 +135,7 @@ def _sort_into_batches(
     first_row: int,
 ) -> int:
     counts[:] = 0
+    morphs = np.zeros(len(characters))
     cos_cone, sin_cone = math.cos(view[6]), math.sin(view[6])
     for body in range(len(characters)):
         rows[body] = -1
@@ -154,6 +157,9 @@ def _sort_into_batches(
             if distance > switches[character, coarser] * margin:
                 level = coarser
         levels[body] = level
+        if level + 1 < MAX_DETAILS:
+            near_switch = distance / switches[character, level + 1] - _MORPH_FROM
+            morphs[body] = min(max(near_switch / (1 - _MORPH_FROM), 0.0), 1.0)
         batch = character * MAX_DETAILS + level
         rows[body] = counts[batch]
         counts[batch] += 1
@@ -163,9 +169,11 @@ def _sort_into_batches(
     for batch in range(len(counts)):
         starts[4 * batch] = row
         row += counts[batch]
+    starts[1] = row - first_row
     for body in range(len(characters)):
         if rows[body] >= 0:
             rows[body] += int(starts[4 * (characters[body] * MAX_DETAILS + levels[body])])
+            table[rows[body], 4 * MORPH_TEXEL + 3] = morphs[body]
     return row - first_row
 
 
@@ -204,7 +212,8 @@ def _pose(
                 continue
             right, ahead, lift = tread[3 * side], tread[3 * side + 1], tread[3 * side + 2]
             foot_x, foot_y = x + cos * right + sin * ahead, y - sin * right + cos * ahead
-            _plant(foot, phase, foot_x, foot_y, heading, lift)
+            # A brisk foot comes loose sooner: holding it for a frame would jerk it.
+            _plant(foot, phase, foot_x, foot_y, heading, lift * (1 + 3 * crowd[3, body] ** 2))
             _hold_leg(row, LEGS[side], rests[character], foot)
 
         for slot, joint in enumerate(SHADOW_JOINTS):

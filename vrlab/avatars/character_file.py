@@ -75,12 +75,13 @@ def write_character(path: Path, character: Character, *, credit: str = "") -> No
             | ({"copyright": credit} if credit else {}),
             "extras": {"vrlab": {"version": FILE_VERSION, "manner": asdict(character.manner)}},
             "scene": 0,
-            "scenes": [{"nodes": [0, JOINTS]}],
+            "scenes": [{"nodes": [JOINTS + 1]}],
         }
     )
     _add_skeleton(glb, character.rest)
     _add_meshes(glb, character)
-    glb.add("nodes", {"name": path.stem, "mesh": 0, "skin": 0})
+    body = glb.add("nodes", {"name": "body", "mesh": 0, "skin": 0})
+    glb.add("nodes", {"name": path.stem, "children": [0, body]})  # some readers need one root
     _add_clip(glb, character, "walk", COMFORTABLE_SPEED)
     _add_clip(glb, character, "idle", 0.0)
     path.write_bytes(glb.to_bytes())

@@ -156,8 +156,8 @@ class _Walk:
 
         toe_out = rotation("z", -SIDE_SIGNS[side] * np.radians(self.manner.toe_out))
         place = rotate(toe_out, rolled)
-        to_tip = rotate(turn, ball - ankle) + rotate(toes_turn, tip - ball)
-        place[..., 2] = np.maximum(place[..., 2], -to_tip[..., 2])
+        sunk = -(place + rotate(turn, ball - ankle) + rotate(toes_turn, tip - ball))[..., 2]
+        place[..., 2] += smoothstep(0, 0.01, sunk) * sunk
         place += self.treads[:, :, side]
         return _Foot(phase, place, toe_out @ turn, toe_out @ toes_turn)
 
@@ -243,6 +243,8 @@ class _Walk:
         span = np.minimum(distance / stretch, thigh + shin)
         along = (thigh**2 - shin**2 + span**2) / (2 * span)
         ahead = np.sqrt(np.maximum(thigh**2 - along**2, 0))
+        for _ in range(2):  # softens the knee's coming straight
+            ahead = (np.roll(ahead, 1, axis=1) + 2 * ahead + np.roll(ahead, -1, axis=1)) / 4
         axis = unit(foot.ankle - hip)
         hinge = rotation("z", -SIDE_SIGNS[side] * np.radians(self.manner.toe_out) / 3)[:, 0]
         front = unit(np.cross(hinge, axis))

@@ -6,8 +6,9 @@ import numpy as np
 from panda3d.core import NodePath, SamplerState, Shader, Texture
 from PIL import Image
 
-from vrlab.avatars.animation import ROW_TEXELS
-from vrlab.avatars.character import Character, Detail
+from vrlab.avatars.animation import MORPH_TEXEL, ROW_TEXELS
+from vrlab.avatars.character import Character
+from vrlab.avatars.morphing import moves_to_coarser
 from vrlab.scene.meshes import make_mesh
 from vrlab.scene.shaders import make_shader
 
@@ -18,6 +19,8 @@ uniform int batch;
 in vec4 p3d_Vertex;
 in vec3 facing;
 in vec2 place;
+in vec3 coarser_vertex;
+in vec3 coarser_facing;
 in vec4 joints;
 in vec4 weights;
 out vec2 uv;
@@ -33,11 +36,13 @@ void main() {{
                    + weights.z * texelFetch(poses, at.z + axis)
                    + weights.w * texelFetch(poses, at.w + axis);
     }}
-    gl_Position = p3d_ModelViewProjectionMatrix * vec4(p3d_Vertex * skin, 1.0);
+    float morph = texelFetch(poses, row * {ROW_TEXELS} + {MORPH_TEXEL}).w;
+    vec4 resting = vec4(p3d_Vertex.xyz + morph * coarser_vertex, 1.0);
+    gl_Position = p3d_ModelViewProjectionMatrix * vec4(resting * skin, 1.0);
     uv = place;
 
     // Skin and cloth scatter light a little way round into the shade.
-    vec3 normal = normalize(vec4(facing, 0.0) * skin);
+    vec3 normal = normalize(vec4(facing + morph * coarser_facing, 0.0) * skin);
     float sun = max((dot(normal, SUN_DIRECTION) + 0.25) / 1.25, 0.0);
     light = ambient_light(normal) + SUN_LIGHT * sun;
 }}
@@ -59,14 +64,17 @@ def people_shader() -> Shader:
     return make_shader(_VERTEX, _FRAGMENT)
 
 
-def make_person(character: Character, detail: Detail) -> NodePath:
-    used, triangles = np.unique(detail.triangles, return_inverse=True)
+def make_person(character: Character, level: int) -> NodePath:
+    used, triangles = np.unique(character.details[level].triangles, return_inverse=True)
+    moves = moves_to_coarser(character, level, used)
     return make_mesh(
         "person",
         triangles,
         character.positions[used],
         facing=character.normals[used],
         place=character.uvs[used],
+        coarser_vertex=moves[:, :3],
+        coarser_facing=moves[:, 3:],
         joints=character.joints[used],
         weights=character.weights[used],
     )

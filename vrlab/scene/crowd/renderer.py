@@ -71,6 +71,7 @@ class CrowdRenderer:
         self._poses.setup_buffer_texture(
             texels, Texture.T_float, Texture.F_rgba32, GeomEnums.UH_dynamic
         )
+        self._shadows.set_instance_count(len(bodies))
         nothing = np.zeros(len(bodies))
         position = np.zeros((len(bodies), 2))
         self.update(CrowdFrame(position, position, *[nothing] * 4, nothing > 0), (0, 0, 0))
@@ -125,6 +126,7 @@ class CrowdRenderer:
 
     def hide(self) -> None:
         self._root.hide()
+        self._drawn = 0
         self._animator.forget()
 
     def _show(self, counts: np.ndarray, drawn: int) -> None:
@@ -132,18 +134,17 @@ class CrowdRenderer:
         for batch in (counts != self._counts).nonzero()[0].tolist():
             node, count = self._batches[batch], int(counts[batch])
             if count:
-                node.set_instance_count(count)
+                if count != node.get_instance_count():
+                    node.set_instance_count(count)
                 node.reparent_to(self._people)
             else:
                 node.detach_node()
             self._counts[batch] = count
-        if drawn != self._drawn:
-            self._drawn = drawn
-            self._shadows.set_instance_count(drawn)
-        if drawn:
+        if drawn and not self._drawn:
             self._root.show()
-        else:
+        elif self._drawn and not drawn:
             self._root.hide()
+        self._drawn = drawn
 
     def _load(self, name: str) -> int:
         if name in self._loaded:
@@ -155,9 +156,10 @@ class CrowdRenderer:
         index = self._loaded[name] = self._wardrobe.add(character, bake_gait(character))
         for level, detail in enumerate(character.details[:MAX_DETAILS]):
             batch = index * MAX_DETAILS + level
-            node = self._batches[batch] = make_person(character, detail)
+            node = self._batches[batch] = make_person(character, level)
             node.set_texture(texture)
             node.set_shader_input("batch", batch)
+            node.set_instance_count(1)
             self._unsent.append(batch)
             self._triangles[batch] = len(detail.triangles)
         return index

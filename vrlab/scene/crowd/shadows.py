@@ -25,7 +25,8 @@ vec4 sole(vec3 ankle, vec3 ball) {{
 }}
 
 void main() {{
-    int at = (int(texelFetch(poses, 0).x) + gl_InstanceID) * {ROW_TEXELS} + {3 * JOINTS};
+    ivec2 rows = ivec2(texelFetch(poses, 0).xy);  // the first, and how many
+    int at = (rows.x + gl_InstanceID) * {ROW_TEXELS} + {3 * JOINTS};
     vec3 p[{_POINTS}];
     for (int i = 0; i < {_POINTS}; i++) p[i] = texelFetch(poses, at + i).xyz;
     trunk = vec4(thrown(p[0]), thrown(mix(p[0], p[1], 0.8)));
@@ -44,6 +45,7 @@ void main() {{
     high = max(high, max(max(ankles.xy, ankles.zw), max(hands.xy, hands.zw))) + 0.22;
     ground = mix(low, high, p3d_Vertex.xy);
     gl_Position = p3d_ModelViewProjectionMatrix * vec4(ground, 0.0, 1.0);
+    if (gl_InstanceID >= rows.y) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
 }}
 """
 
@@ -84,7 +86,7 @@ void main() {
 
 
 def make_shadows(parent: NodePath) -> NodePath:
-    """One quad, to be drawn once for each person. It multiplies the ground's colour."""
+    """One quad, to be drawn once for each body. It multiplies the ground's colour."""
     shadows = make_square("shadows")
     shadows.reparent_to(parent)
     shadows.set_shader(make_shader(_VERTEX, _FRAGMENT))

@@ -88,6 +88,7 @@ class Steering:
                 width=widths[own].copy(),
                 other_width=np.append(widths[others], BODY_WIDTH),
                 field_of_view=group.field_of_view,
+                method="euler",  # a quarter of the cost, and within a centimetre at this step
             )
             self._groups.append((group, live, others, np.zeros((2, len(others) + 1, 2))))
 

@@ -17,7 +17,7 @@ def validation_errors(output):
     return [line for line in output.splitlines() if "VALID_" in line and "VALID_DEBUG" not in line]
 
 
-def patch(right, ahead, *, width, below, above):
+def patch(right, ahead, width, *, below, above):
     """The rows and columns that show an upright rectangle, given in metres from the eye."""
     scale = FOCAL_LENGTH / ahead
     rows = EYE_HEIGHT / 2 + scale * np.array([-above, below])
@@ -28,7 +28,10 @@ def patch(right, ahead, *, width, below, above):
 def disparity(left, right, where):
     """By how many pixels what the left eye has at `where` lies farther left for the right eye."""
     shifts = np.arange(-30, 31)
-    costs = [np.mean((left[where] - np.roll(right, shift, 1)[where]) ** 2) for shift in shifts]
+    costs = [
+        np.mean((left[where] - np.roll(right[where[0]], shift, 1)[:, where[1]]) ** 2)
+        for shift in shifts
+    ]
     best = 1 + np.argmin(costs[1:-1])
     before, at, after = costs[best - 1 : best + 2]
     return shifts[best] + (before - after) / (2 * (before - 2 * at + after))

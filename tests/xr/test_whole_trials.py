@@ -36,7 +36,7 @@ def choose_participant():
     for number in range(1, 1000):
         order = order_trials(protocol, participant=f"P{number}")
         first, second = [trial for trial in order if not trial.practice][:2]
-        near = first.factors["distance"] == 1.8 and first.factors["size"] >= 4
+        near = first.factors["distance"] == 1.8 and first.factors["size"] == 8
         if near and first.factors["turn"] != second.factors["turn"]:
             # The first keeps its place in the crowd; the second turns by an amount of its own.
             turns = [first.factors["turn"], 0.65 * second.factors["turn"]]
@@ -71,6 +71,9 @@ def walk_trials(rig, participant, turns):
             Image.fromarray(np.hstack(rig.eyes())).save(rig.folder / "eyes.png")
         if run.expect("end-cue", "placed", take=False)["event"] == "end-cue":
             places[number] = place
+        else:  # spoilt by a stall of the machine
+            rig.press("r")
+            run.expect("redo")
         rig.head.arrive()
     return {"run": run.program.finish(), "places": list(places.items()), "sent": rig.head.sent}
 
@@ -146,18 +149,23 @@ def test_the_crowd_has_the_right_disparity_at_the_compositor(walked):
     eyes = np.split(np.asarray(Image.open(walked.folder / "eyes.png"), float), 2, axis=1)
     frames, shown = attempt.frames(), attempt.shown()
     heads = attempt.placement.to_local(frames.position[frames.displayed, :2])
-    # The head keeps its place in the crowd, so every frame after the turn has the same layout.
-    offsets = np.median((shown.position - heads[:, None])[shown.time > 7], axis=0)
     turn = math.radians(walked.turns[attempt.trial])
-    right = offsets @ (math.cos(turn), -math.sin(turn))
-    ahead = offsets @ (math.sin(turn), math.cos(turn)) - 0.1  # to the back's surface
-    in_view = np.abs(right / ahead) < 0.65
-    assert in_view.any()
-    for x, depth in zip(right[in_view], ahead[in_view], strict=True):
-        expected = optics.FOCAL_LENGTH * 2 * HALF_IPD / depth
-        assert expected > 4
-        patch = optics.patch(x + HALF_IPD, depth, width=0.4, below=0.45, above=0.1)
-        assert optics.disparity(*eyes, patch) == pytest.approx(expected, rel=0.2)
+
+    def worst_error(offsets):
+        right = offsets @ (math.cos(turn), -math.sin(turn))
+        ahead = offsets @ (math.sin(turn), math.cos(turn)) - 0.1  # to the back's surface
+        errors = [
+            optics.disparity(*eyes, optics.patch(x + HALF_IPD, depth, 0.3, below=0.45, above=0.1))
+            / (optics.FOCAL_LENGTH * 2 * HALF_IPD / depth)
+            - 1
+            for x, depth in zip(right, ahead, strict=True)
+            if abs(x / depth) < 0.65
+        ]
+        return np.abs(errors).max() if len(errors) >= 2 else np.inf
+
+    # The picture is of one of the frames after the turn, which are all much alike.
+    layouts = (shown.position - heads[:, None])[shown.time > 6]
+    assert any(worst_error(offsets) < 0.15 for offsets in layouts)
 
 
 def test_analyze_recovers_the_scripted_turns(walked, vrlab):

@@ -27,7 +27,7 @@ from vrlab.session.view import Action, Command, FrameInput, Room, Status, View
 from vrlab.stimulus.types import Scenery
 from vrlab.tracks.placement import Placement
 
-_SECONDS_TO_GAIN_FOCUS = 5.0
+_FRAMES_TO_GAIN_FOCUS = 150  # counted, not timed: a runtime's first frames can take seconds
 _IDLE_PERIOD = 1 / 30  # of the loop while the runtime wants no frames
 
 
@@ -197,15 +197,15 @@ class XrDevice:
     def _await_focus(self) -> None:
         """Run empty frames, so that a headset that is merely starting is not taken for a fault."""
         session = self._session
-        deadline = time.monotonic() + _SECONDS_TO_GAIN_FOCUS
         try:
-            session.poll()
-            while not (session.focused or session.lost) and time.monotonic() < deadline:
+            for _ in range(_FRAMES_TO_GAIN_FOCUS):
+                session.poll()
+                if session.focused or session.lost:
+                    break
                 if session.running:
                     session.end_frame(self._begin_frame()[0])
                 else:
                     time.sleep(_IDLE_PERIOD)
-                session.poll()
         except CallFailed as failure:
             session.lose(failure)
         session.forget_start_up()

@@ -231,6 +231,14 @@ def test_someone_who_walks_on_past_the_warning_hears_it_again(protocol, lab, tmp
     assert "margin" in event_names(record)
 
 
+def test_nothing_loads_while_the_participant_comes_to_a_halt(protocol, lab, tmp_path):
+    headset, loaded = VirtualHeadset(), []
+    headset.prepare = lambda scenery: loaded.append(headset.now)
+    walk(protocol, headset, tmp_path, lab=lab, trials=2)
+    end = next(time for time, sound in headset.heard() if sound == "end")
+    assert loaded[1] - end == pytest.approx(1, abs=0.1)
+
+
 def test_the_boundary_stays_out_of_ordinary_trials(protocol, lab, tmp_path):
     headset = VirtualHeadset()
     _, record = walk(protocol, headset, tmp_path, lab=lab)

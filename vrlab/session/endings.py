@@ -27,11 +27,12 @@ class Conduct:
     piloting: bool = False  # so one may jump to a condition
     all_sessions: bool = False  # of the protocol, in one run
     farewell: float = 0.0  # seconds for which the last message shows
+    stopping: float = 0.0  # seconds after a trial in which nothing loads, so no frame is late
     patience: int | None = None  # spoilt attempts after which a trial is skipped
 
 
 CONDUCT = {
-    "xr": Conduct(real_tracker=True, farewell=3.0),
+    "xr": Conduct(real_tracker=True, farewell=3.0, stopping=1.0),
     "desktop": Conduct(piloting=True, farewell=1.5),
     "simulated": Conduct(all_sessions=True, patience=3),
 }

@@ -65,6 +65,7 @@ class TrialSequence:
         self._attempt: RunningAttempt | None = None
         self._previous: Trial | None = None  # what a redo between trials repeats
         self._last_end = -math.inf  # of the previous trial, if that was finished
+        self._loads_at = -math.inf
         self._closed: set[int] = set()  # in this run
         self._spoilt: Counter[int] = Counter()  # in this run
         self._instructions = ""
@@ -81,7 +82,7 @@ class TrialSequence:
         """Call between frames. Returns a trial if the device has to prepare it."""
         if self._loaded or self.ending or self._guard.hold or self._paused:
             return None
-        trial = self._agenda.next_trial()
+        trial = None if self._now < self._loads_at else self._agenda.next_trial()
         if trial is None:
             return None
         if not self._recorder.has_room():
@@ -158,6 +159,7 @@ class TrialSequence:
         attempt, self._attempt = self._attempt, None
         attempt.close(status, reason, end, self._guard.tracking.head if fill else None)
         self._venue.walked(attempt.placement)
+        self._loads_at = self._now + self._conduct.stopping
         self._previous, self._last_end = attempt.trial, -math.inf
         self._unload()
 

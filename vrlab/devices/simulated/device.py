@@ -153,7 +153,7 @@ class SimulatedDevice:
             if not self._live:
                 self._sample(walk, self._frame_times[-1], view.placement, self._begin)
         if self._live and view.crowd is not None:
-            walk.follow(time, view.placement.to_local(view.crowd.specified), view.crowd)
+            walk.follow(time, view.crowd, view.placement)
             self._sample(walk, until, view.placement, self._begin)
         self._now, self._period = self._begin + until, until - time
         coming, on_sample, due = self._coming, self._on_sample, self._now + INSTANT

@@ -20,6 +20,7 @@ from vrlab.models.simulation import simulate
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.session.running import stimulus_times
 from vrlab.stimulus.types import CrowdFrame, CrowdMotion, Stimulus
+from vrlab.tracks.placement import Placement
 from vrlab.tracks.tracks import Track
 
 SAMPLE_RATE = 90.0
@@ -71,7 +72,7 @@ class TrialWalk:
     def follow_all(self, crowd: CrowdMotion) -> None:
         """Walk to the end among a crowd that is known beforehand, on the stimulus grid."""
         rows = slice(self._row, None)
-        position = crowd.specified[rows] + self._drift[rows, None]
+        position = self._seen_track(crowd)[rows] + self._drift[rows, None]
         velocity = np.gradient(position, self._step, axis=0)
         position[~crowd.visible[rows]] = np.nan
         scenario = Scenario(
@@ -88,9 +89,10 @@ class TrialWalk:
         self.path[rows] = np.column_stack((run.xy, run.heading, run.speed))
         self._row = len(self.times) - 1
 
-    def follow(self, time: float, specified: Array, crowd: CrowdFrame) -> None:
-        """Walk one step of the grid on from `time`, at which the crowd is at `specified`."""
-        seen, self._seen = self._seen, (time, specified)
+    def follow(self, time: float, crowd: CrowdFrame, placement: Placement) -> None:
+        """Walk one step of the grid on from `time`, among a crowd that is in the lab frame."""
+        places = placement.to_local(self._seen_track(crowd))
+        seen, self._seen = self._seen, (time, places)
         row = self._row
         if row == len(self.times) - 1 or time < self.times[row] - 1e-6:
             return
@@ -102,10 +104,10 @@ class TrialWalk:
                 field_of_view=self._field_of_view,
                 leader=self._leader,
             )
-        velocity = np.zeros_like(specified)
+        velocity = np.zeros_like(places)
         if seen is not None and time > seen[0]:
-            velocity = (specified - seen[1]) / (time - seen[0])
-        position = np.where(crowd.visible[:, None], specified + self._drift[row], np.nan)
+            velocity = (places - seen[1]) / (time - seen[0])
+        position = np.where(crowd.visible[:, None], places + self._drift[row], np.nan)
         state = self._live.step(self._step, position, velocity + self._error[row])
         self._check(self._live.diverged)
         self._row += 1
@@ -119,6 +121,10 @@ class TrialWalk:
             return time, np.empty((0, 4))
         x, y, heading, speed = (np.interp(time, self.times, column) for column in self.path.T)
         return time, self._gait.heads(np.column_stack((x, y)), heading, speed)
+
+    def _seen_track(self, crowd: CrowdFrame | CrowdMotion) -> Array:
+        """Where expansion and depth disagree, a model of distance or speed goes by depth."""
+        return crowd.position if getattr(self._model, "uses_depth", False) else crowd.specified
 
     def _check(self, diverged: bool) -> None:
         if diverged:

@@ -14,6 +14,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_own_avatars(tmp_path_factory):
+    """Keep the tests away from the characters that this machine's user has added."""
+    os.environ["VRLAB_AVATARS"] = str(tmp_path_factory.mktemp("avatars"))
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real recordings and character files."""

@@ -1,6 +1,7 @@
 """Which avatars there are, and their measurements, without opening any model file."""
 
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -11,8 +12,11 @@ from vrlab.core.bundled import bundled_folder
 from vrlab.core.errors import InputError
 from vrlab.core.text import read_text
 
+FOLDER_VARIABLE = "VRLAB_AVATARS"
 INDEX_NAME = "index.json"
 INDEX_VERSION = 1
+
+Sex = Literal["female", "male", "unspecified"]
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Avatar:
     """One person, measured standing and shod, in metres."""
 
     name: str
-    sex: Literal["female", "male"]
+    sex: Sex
     height: float
     width: float  # from side to side, arms included
     leg_length: float  # from the ground to the hip joints
@@ -28,8 +32,27 @@ class Avatar:
 
 
 def load_catalogue() -> dict[str, Avatar]:
-    """Every avatar, by name."""
-    return dict(_bundled())
+    """Every avatar by name: the bundled ones, then the lab's own."""
+    return _bundled() | _own(os.environ.get(FOLDER_VARIABLE, ""))
+
+
+def own_folder() -> Path:
+    return Path(os.environ.get(FOLDER_VARIABLE) or Path.home() / ".vrlab" / "avatars")
+
+
+def own_avatars() -> dict[str, Avatar]:
+    return read_index(own_folder()) if (own_folder() / INDEX_NAME).exists() else {}
+
+
+def save_own(avatars: Iterable[Avatar]) -> None:
+    write_index(own_folder(), avatars)
+    _own.cache_clear()
+
+
+@cache
+def _own(folder_setting: str) -> dict[str, Avatar]:
+    """Read once for each setting, as every trial's casting asks for it."""
+    return own_avatars()
 
 
 @cache
@@ -64,4 +87,6 @@ def write_index(folder: Path, avatars: Iterable[Avatar]) -> None:
         {key: value for key, value in asdict(avatar).items() if key != "path"} for avatar in avatars
     ]
     text = json.dumps({"version": INDEX_VERSION, "avatars": entries}, indent=1)
-    (folder / INDEX_NAME).write_text(text + "\n", encoding="utf-8", newline="\n")
+    draft = folder / f"{INDEX_NAME}.new"
+    draft.write_text(text + "\n", encoding="utf-8", newline="\n")
+    draft.replace(folder / INDEX_NAME)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 VERTEX_DATA, INDEX_DATA = 34962, 34963
-_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 class Glb:
@@ -42,7 +42,7 @@ class Glb:
     def array(self, index: int) -> NDArray[Any]:
         """(count, width). Normalised integers come back as fractions."""
         accessor = self.document["accessors"][index]
-        kind, width = np.dtype(_COMPONENTS[accessor["componentType"]]), _WIDTHS[accessor["type"]]
+        kind, width = np.dtype(COMPONENTS[accessor["componentType"]]), WIDTHS[accessor["type"]]
         content = self.view(accessor["bufferView"])
         values = np.frombuffer(content, kind, accessor["count"] * width).reshape(-1, width)
         return values / np.iinfo(kind).max if accessor.get("normalized") else values
@@ -58,8 +58,8 @@ class Glb:
         rows = np.ascontiguousarray(values, dtype=kind).reshape(len(values), -1)
         accessor = {
             "bufferView": self.add_view(rows.tobytes(), target),
-            "componentType": next(code for code, name in _COMPONENTS.items() if name == kind),
-            "type": next(name for name, width in _WIDTHS.items() if width == rows.shape[1]),
+            "componentType": next(code for code, name in COMPONENTS.items() if name == kind),
+            "type": next(name for name, width in WIDTHS.items() if width == rows.shape[1]),
             "count": len(rows),
         }
         if fields.pop("bounded", False):

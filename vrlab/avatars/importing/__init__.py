@@ -1,0 +1,1 @@
+"""Turning a lab's own glTF humanoid into an avatar."""

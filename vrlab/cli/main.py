@@ -1,7 +1,6 @@
 """The `vrlab` command."""
 
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -50,8 +49,6 @@ def build_app(only: str | None = None) -> typer.Typer:
     for panel, names in _PANELS.items():
         for name in names:
             if known and name != only:
-                continue
-            if importlib.util.find_spec(f"vrlab.cli.commands.{name}") is None:
                 continue
             module = importlib.import_module(f"vrlab.cli.commands.{name}")
             if hasattr(module, "app"):

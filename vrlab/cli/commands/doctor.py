@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Check the runtime, headset, graphics, sound, disk and room.
 
-    It ends with a few seconds of a crowd, to measure the frame rate: put the headset on first.
+    Put the headset on first: a crowd shows briefly, to measure the frame rate.
     Exits with 2 if a check fails.
     """
     from vrlab.workflows.doctor.checks import examine

@@ -28,9 +28,10 @@ def setup(
 ) -> None:
     """Record a room by walking round it with the headset.
 
-    First tape two marks, numbered 1 and 2, far apart on the floor. Wear the headset on your
-    forehead, so that you see the real room. You are led to the marks, the corners and each
-    obstacle; the controller's trigger or Space marks a place.
+    First tape two marks, numbered 1 and 2, far apart on the floor.
+    Wear the headset on your forehead, so that you see the real room.
+    You are led to the marks, the corners and each obstacle.
+    The controller's trigger or Space marks a place.
     """
     from vrlab.workflows.room.lab_files import set_up_room
 

@@ -149,7 +149,9 @@ def _draw(
     # Fixed margins halve the time that a page of many conditions takes.
     figure.set_layout_engine("none")
     plan, turning, pace = figure.subplots(
-        1, 3, gridspec_kw={"left": 0.065, "right": 0.99, "bottom": 0.15, "top": 0.91, "wspace": 0.27}
+        1,
+        3,
+        gridspec_kw={"left": 0.065, "right": 0.99, "bottom": 0.15, "top": 0.91, "wspace": 0.27},
     )
     _draw_plan(plan, condition)
     drawn, *specified = _speeds(condition)

@@ -162,7 +162,7 @@ class Stage:
     def _from_above(self, shot: Shot) -> HeadSample:
         """It travels with the participant, and keeps the trial's direction upwards."""
         direction, distance = shot.view.placement.direction, 0.95 * self._reach + 2.0
-        ahead = 0.3 * self._reach - distance * math.cos(_DIP)
+        ahead = 0.38 * self._reach - distance * math.cos(_DIP)
         x = shot.head.x + ahead * math.sin(direction)
         y = shot.head.y + ahead * math.cos(direction)
         return looking(shot.head.time, (x, y, distance * math.sin(_DIP)), direction, -_DIP)

@@ -35,6 +35,8 @@ class Compute:
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be at least 1, not {self.workers}.")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise InputError("--scheduler is empty. Give an address such as tcp://HOST:PORT.")
         if self.workers is not None and self.scheduler is not None:
             raise InputError(
                 "--workers counts this computer's cores and --scheduler names a cluster. "

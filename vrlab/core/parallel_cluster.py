@@ -39,6 +39,11 @@ def run_on_cluster(job: Job, waiting: dict[int, Any], address: str) -> Finished:
                 "One task keeps ending the workers that run it. Check that they have vrlab "
                 f"{__version__} and enough memory. {_KEPT}"
             ) from None
+        except ImportError as error:
+            raise VrlabError(
+                f"The cluster cannot import what it needs ({error}). Start the scheduler and the "
+                f"workers from an environment that has vrlab {__version__}."
+            ) from None
         except (distributed.CancelledError, distributed.comm.CommClosedError):
             raise VrlabError(f"The scheduler at {address} has gone. {_KEPT}") from None
 
@@ -51,7 +56,7 @@ def _gather(client: Any, job: Job, waiting: dict[int, Any]) -> Finished:
     # As bytes, because Dask would look into containers for keys and futures.
     sent = client.submit(bytes, pickle.dumps(job), key=f"{name}-job")
     queue = iter(waiting)
-    places = {}
+    places: dict[str, int] = {}
     running = distributed.as_completed(loop=client.loop)
     while True:
         for place in islice(queue, _TASKS_IN_FLIGHT - len(places)):

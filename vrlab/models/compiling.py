@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from vrlab.models.records import NEIGHBOUR, SPAN, WALKER
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# Numba's own annotation counts the first argument, which callers do not pass.
+intrinsic: Any = extending.intrinsic
 
 # Kernels allocate nothing, so reference counting (`_nrt`) would only slow them and their compiling.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}

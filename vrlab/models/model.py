@@ -48,7 +48,8 @@ class Parameter:
             wanted = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         else:
             return number
-        raise InputError(f'parameter {self.name} of {model} must be {wanted}, not "{value}".')
+        given = "empty" if value in (None, "") else f'"{value}"'
+        raise InputError(f"parameter {self.name} of {model} must be {wanted}, not {given}.")
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class OwnLaw:
         self._laws: list[Callable[..., Any] | None] = [
             getattr(module, name, None) for name in LAW_NAMES
         ]
-        self._parameters = namedtuple("Parameters", model.values)(**model.values)  # type: ignore[misc]
+        self._parameters = namedtuple("Parameters", model.values)(**model.values)
 
     def answer(self, walker: Record, others: Records) -> None:
         """Write the functions' results into the walker's record."""
@@ -65,7 +65,7 @@ class OwnLaw:
                     file=self._file,
                     line=getattr(getattr(law, "__code__", None), "co_firstlineno", None),
                 )
-            results[place] = result
+            results[place] = float(result)
         walker["turn_acceleration"], walker["turn"], walker["acceleration"] = results
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from vrlab.core.errors import InputError, suggest
 from vrlab.core.yaml_files import Location, YamlDocument, format_yaml, read_yaml
@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 class ParameterFile(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    version: Literal[1] = 1
+    version: int = Field(default=1, ge=1, le=FORMAT_VERSION)
     models: dict[str, dict[str, Any] | None]
 
 

@@ -2,35 +2,15 @@
 
 import math
 from dataclasses import replace
-from typing import Literal
+from functools import partial
 
 from vrlab.models.model import Model, Parameter
 
 _NOT_NEGATIVE = (0.0, math.inf)
 LONGEST_DELAY = 2.0
 
-
-def _heading(
-    name: str,
-    default: float,
-    unit: str,
-    meaning: str,
-    bounds: tuple[float, float],
-    role: Literal["free", "fixed"] = "free",
-) -> Parameter:
-    return Parameter(name, default, unit, meaning, bounds, role, "heading")
-
-
-def _speed(
-    name: str,
-    default: float,
-    unit: str,
-    meaning: str,
-    bounds: tuple[float, float],
-    role: Literal["free", "fixed"] = "free",
-) -> Parameter:
-    return Parameter(name, default, unit, meaning, bounds, role, "speed")
-
+_heading = partial(Parameter, affects="heading")
+_speed = partial(Parameter, affects="speed")
 
 _VISUAL_MOTION = Model(
     name="visual-motion",

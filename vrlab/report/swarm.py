@@ -23,7 +23,7 @@ from vrlab.report.swarm_examples import animation, paths_figure
 from vrlab.report.swarm_labels import DEFINITIONS, describe_levels, label
 from vrlab.report.swarm_maps import dot_plots, heat_maps, varied_axes
 from vrlab.swarm.running import SwarmResult, paths_table
-from vrlab.swarm.sweep import Grid
+from vrlab.swarm.sweep import Condition, Grid
 
 CONFIG_COPY = "config-used.yaml"
 _MOST_CASES_DRAWN = 24
@@ -122,7 +122,7 @@ def _examples(result: SwarmResult) -> list[Section]:
 
 def _method(result: SwarmResult) -> list[Block]:
     sweep = result.sweep
-    firsts = {}
+    firsts: dict[tuple[str, str], Condition] = {}
     for condition in sweep.conditions:
         firsts.setdefault((condition.case, condition.model.name), condition)
     lines = []

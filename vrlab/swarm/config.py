@@ -67,7 +67,7 @@ class Case(Settings):
 
 
 class Config(Case):
-    version: Literal[1] = 1
+    version: int = Field(default=1, ge=1, le=FORMAT_VERSION)
     title: str = ""
     description: str = ""
     unit: Literal["m", "BL"] = "m"

@@ -30,7 +30,8 @@ class Size:
 
 def size_of(sweep: Sweep) -> Size:
     count, runs = len(sweep.conditions), sweep.config.runs
-    return Size(count, count * runs, runs * sum(map(seconds_a_run, sweep.conditions)))
+    measured = runs * sum(map(seconds_a_run, sweep.conditions))
+    return Size(count, count * runs, measured + sum(map(seconds_a_run, sweep.examples)))
 
 
 def seconds_a_run(condition: Condition) -> float:

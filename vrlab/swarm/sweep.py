@@ -133,7 +133,7 @@ class _CaseReader:
 
     def read_grid(self) -> Grid:
         for key, axis in self._swept.items():
-            levels = axis.value.values() if isinstance(axis.value, Range) else axis.value
+            levels: list[Any] = axis.value.values() if isinstance(axis.value, Range) else axis.value
             if key in _SWEEPABLE:
                 for level in levels:
                     self._document.validate_part(Settings, {key: level}, at=axis.at[:-1])
@@ -147,7 +147,7 @@ class _CaseReader:
         found = []
         for combination in itertools.product(*self._levels.values()):
             levels = dict(zip(self._levels, combination, strict=True))
-            values = fixed | levels
+            values: dict[str, Any] = fixed | levels
             settings = Settings(**{key: values.pop(key) for key in _SWEEPABLE if key in values})
             self._check(settings)
             found.append(Condition(self._name, levels, settings, self._model(settings, values)))

@@ -51,7 +51,7 @@ class DesktopDevice:
             {
                 "field_of_view": FIELD_OF_VIEW,
                 "eye_height": EYE_HEIGHT,
-                "sound": "on" if self._engine.sounds.available else "no sound card",
+                "sound": "yes" if self._engine.sounds.available else "no",
             },
         )
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from scipy.spatial.transform import Rotation
 
+from tests.support.needs import missing
 from vrlab.avatars.catalogue import load_catalogue
 from vrlab.avatars.character_file import read_character
 from vrlab.avatars.gait import PHASE_STEPS, walk_cycle
@@ -127,6 +128,31 @@ def test_plain_colours_survive_the_atlas(reference_data):
     texture = np.asarray(Image.open(io.BytesIO(character.texture)), float)
     column, row = (character.uvs[np.argmax(character.positions[:, 2])] * len(texture)).astype(int)
     np.testing.assert_allclose(texture[row, column], (231, 170, 58), atol=6)  # its orange, in sRGB
+
+
+def test_transparent_parts_are_cut_out_of_the_picture(tmp_path, vrlab):
+    def redden(alpha):
+        def change(glb):
+            content = io.BytesIO()
+            Image.new("RGBA", (8, 8), (255, 0, 0, alpha)).save(content, "PNG")
+            glb.document["images"][0] = {"bufferView": glb.add_view(content.getvalue())}
+            glb.document["materials"][0]["alphaMode"] = "MASK"
+
+        return change
+
+    for name, alpha in (("solid", 200), ("clear", 50)):
+        file = rewritten(load_catalogue()["man-01"].path, tmp_path / f"{name}.glb", redden(alpha))
+        assert vrlab("avatars", "add", file).code == 0
+    drawn = vrlab("avatars", "picture", "solid", "clear", "--out", tmp_path)
+    if "OpenGL" in drawn.err:
+        missing(drawn.err)
+
+    def red_pixels(name):
+        red, green, _ = np.asarray(Image.open(tmp_path / f"{name}.jpg"), int).T
+        return np.count_nonzero(red > green + 100)
+
+    assert red_pixels("solid") > 50_000
+    assert red_pixels("clear") == 0
 
 
 def _unskin(glb):

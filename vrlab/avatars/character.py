@@ -43,6 +43,13 @@ class Character:
     texture: bytes  # JPEG or PNG, sRGB
     rest: Array  # (JOINTS, 3) where the joints are
     manner: Manner = field(default_factory=Manner)
+    # From an imported clip: (phases, joints above the legs, 3) rotation vectors from rest.
+    own_walk: Array | None = None
+
+    @property
+    def has_cutouts(self) -> bool:
+        """Whether the texture is a PNG with alpha, which its 26th byte tells."""
+        return self.texture.startswith(b"\x89PNG") and self.texture[25] == 6
 
     @property
     def height(self) -> float:

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from vrlab.avatars.character import Character, Detail, Manner
-from vrlab.avatars.gait import COMFORTABLE_SPEED, walk_cycle
+from vrlab.avatars.gait import COMFORTABLE_SPEED, PHASE_STEPS, walk_cycle
 from vrlab.avatars.glb import INDEX_DATA, VERTEX_DATA, Glb
-from vrlab.avatars.skeleton import JOINT, JOINTS, PARENTS, rotate, unit
+from vrlab.avatars.skeleton import JOINT, JOINTS, LEGS, PARENTS, rotate, unit
 from vrlab.avatars.stride import stride_rate
 from vrlab.core.arrays import Array
 from vrlab.core.errors import InputError
@@ -44,12 +44,13 @@ def _character(glb: Glb) -> Character:
     document = glb.document
     attributes = document["meshes"][0]["primitives"][0]["attributes"]
     unbind = glb.array(document["skins"][0]["inverseBindMatrices"]).reshape(JOINTS, 16)
+    own_walk = document["extras"]["vrlab"].get("own_walk")
     character = Character(
         positions=glb.array(attributes["POSITION"]) @ GLTF_AXES,
         normals=glb.array(attributes["NORMAL"]) @ GLTF_AXES,
-        uvs=glb.array(attributes["TEXCOORD_0"]),
+        uvs=glb.array(attributes["TEXCOORD_0"]).astype(float),
         joints=glb.array(attributes["JOINTS_0"]),
-        weights=glb.array(attributes["WEIGHTS_0"]),
+        weights=glb.array(attributes["WEIGHTS_0"]).astype(float),
         details=tuple(
             Detail(
                 glb.array(mesh["primitives"][0]["indices"]).reshape(-1, 3).astype(np.uint32),
@@ -60,6 +61,7 @@ def _character(glb: Glb) -> Character:
         texture=glb.view(document["images"][0]["bufferView"]),
         rest=-unbind[:, 12:15] @ GLTF_AXES,
         manner=Manner(**document["extras"]["vrlab"]["manner"]),
+        own_walk=None if own_walk is None else np.reshape(own_walk, (PHASE_STEPS, LEGS[0], 3)),
     )
     highest = max(detail.triangles.max() for detail in character.details)
     if highest >= len(character.positions) or character.joints.max() >= JOINTS:
@@ -78,6 +80,8 @@ def write_character(path: Path, character: Character, *, credit: str = "") -> No
             "scenes": [{"nodes": [JOINTS + 1]}],
         }
     )
+    if character.own_walk is not None:
+        glb.document["extras"]["vrlab"]["own_walk"] = character.own_walk.round(4).tolist()
     _add_skeleton(glb, character.rest)
     _add_meshes(glb, character)
     body = glb.add("nodes", {"name": "body", "mesh": 0, "skin": 0})
@@ -101,6 +105,7 @@ def _add_skeleton(glb: Glb, rest: Array) -> None:
 
 
 def _add_meshes(glb: Glb, character: Character) -> None:
+    # Rounded so that files compress well, but stored as floats, which every reader takes.
     weights = np.rint(character.weights * 255).astype(int)
     weights[np.arange(len(weights)), weights.argmax(axis=1)] += 255 - weights.sum(axis=1)
     uvs = np.rint(np.clip(character.uvs, 0, 1) * 65535)
@@ -109,9 +114,9 @@ def _add_meshes(glb: Glb, character: Character) -> None:
             character.positions @ GLTF_AXES, "<f4", VERTEX_DATA, bounded=True
         ),
         "NORMAL": glb.add_array(unit(character.normals) @ GLTF_AXES, "<f4", VERTEX_DATA),
-        "TEXCOORD_0": glb.add_array(uvs, "<u2", VERTEX_DATA, normalized=True),
+        "TEXCOORD_0": glb.add_array(uvs / 65535, "<f4", VERTEX_DATA),
         "JOINTS_0": glb.add_array(np.where(weights > 0, character.joints, 0), "u1", VERTEX_DATA),
-        "WEIGHTS_0": glb.add_array(weights, "u1", VERTEX_DATA, normalized=True),
+        "WEIGHTS_0": glb.add_array(weights / 255, "<f4", VERTEX_DATA),
     }
     kind = "image/png" if character.texture.startswith(b"\x89PNG") else "image/jpeg"
     glb.add("images", {"bufferView": glb.add_view(character.texture), "mimeType": kind})

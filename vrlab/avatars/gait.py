@@ -92,6 +92,8 @@ class _Walk:
         self._place_pelvis(feet)
         for side in (0, 1):
             self._swing_arm(side)
+        if self.character.own_walk is not None:
+            self._follow_clip(self.character.own_walk)
         for joint in range(1, LEGS[0]):
             self._attach(joint)
         for side, foot in enumerate(feet):
@@ -232,6 +234,14 @@ class _Walk:
         angles = np.cumsum([shoulder, elbow * gain, wrist], axis=0)
         for offset, angle in enumerate(angles):
             self.rotations[:, :, ARMS[side] + offset] = hanging @ rotation("x", angle)
+
+    def _follow_clip(self, turns: Array) -> None:
+        """Above the pelvis, an imported clip takes over. It fades out toward a standstill."""
+        from scipy.spatial.transform import Rotation  # slow to import, and seldom needed
+
+        scaled = turns[:, 1:] * np.minimum(self.vigour, 1.2)[..., None, None]
+        matrices = Rotation.from_rotvec(scaled.reshape(-1, 3)).as_matrix()
+        self.rotations[:, :, 1 : LEGS[0]] = matrices.reshape(*scaled.shape, 3)
 
     def _reach(self, side: int, foot: _Foot) -> None:
         first = LEGS[side]

@@ -55,19 +55,24 @@ in vec3 light;
 out vec4 pixel;
 
 void main() {
-    pixel = vec4(texture(p3d_Texture0, uv).rgb * light, 1.0);
+    vec4 surface = texture(p3d_Texture0, uv);
+#ifdef CUTOUTS
+    if (surface.a < 0.5) discard;
+#endif
+    pixel = vec4(surface.rgb * light, 1.0);
 }
 """
 
 
-def people_shader() -> Shader:
-    return make_shader(_VERTEX, _FRAGMENT)
+def people_shader(*, cutouts: bool = False) -> Shader:
+    """Cut-outs, such as an imported character's hair, cost the early depth test."""
+    return make_shader(_VERTEX, "#define CUTOUTS\n" * cutouts + _FRAGMENT)
 
 
 def make_person(character: Character, level: int) -> NodePath:
     used, triangles = np.unique(character.details[level].triangles, return_inverse=True)
     moves = moves_to_coarser(character, level, used)
-    return make_mesh(
+    person = make_mesh(
         "person",
         triangles,
         character.positions[used],
@@ -78,6 +83,9 @@ def make_person(character: Character, level: int) -> NodePath:
         joints=character.joints[used],
         weights=character.weights[used],
     )
+    if character.has_cutouts:
+        person.set_shader(people_shader(cutouts=True))
+    return person
 
 
 def make_texture(character: Character, *, anisotropy: int) -> Texture:

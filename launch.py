@@ -133,7 +133,13 @@ def test(arguments: list[str]) -> int:
 
 def lint() -> int:
     install(tests=True)
-    checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
+    checks = (
+        ("ruff", "check"),
+        ("ruff", "format", "--check"),
+        ("lint-imports", "--no-logo"),
+        ("mypy", "--platform", "linux"),
+        ("mypy", "--platform", "win32"),
+    )
     return max(abs(call(PROGRAMS / tool, *flags, cwd=ROOT)) for tool, *flags in checks)
 
 

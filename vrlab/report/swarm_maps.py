@@ -21,7 +21,7 @@ from vrlab.swarm.sweep import Grid, Level
 _MOST_PANELS = 20
 _MOST_TICKS = 11
 _SHARES = ("polarisation", "milling", "milling_either_way")
-_DISTANCES = ("nearest_neighbour", "extent", "vertical_extent")
+_DISTANCES = ("nearest_neighbour", "minimum_distance", "extent", "vertical_extent")
 
 
 def varied_axes(grid: Grid) -> dict[str, list[Level]]:
@@ -56,14 +56,15 @@ def heat_maps(grid: Grid, rows: pd.DataFrame, measure: str, *, unit: str, name: 
             axes.set_visible(False)
         canvas.supxlabel(label(x[0], unit), fontsize="medium")
         canvas.supylabel(label(y[0], unit), fontsize="medium")
-        canvas.colorbar(image, ax=panels.tolist(), label=label(measure, unit))
+        bar = canvas.colorbar(image, ax=panels.tolist(), label=label(measure, unit), format="%g")
+        bar.minorticks_off()
 
     caption = f"{label(measure, unit)}: the mean over runs."
     if diverged.any():
         caption += " A cross marks a cell with diverged runs, which are left out; grey, all did."
     if len(values) > len(titles):
         caption += f" {len(values) - len(titles)} more panels' values are in conditions.csv."
-    return Figure(name, caption, draw, (min(10, 2.6 + 2.8 * across), 0.8 + 2.3 * down))
+    return Figure(name, caption, draw, (min(10, 0.8 + 3 * across), 0.7 + 2.2 * down))
 
 
 def dot_plots(
@@ -124,5 +125,5 @@ def _mark_levels(axis: Axis, levels: Sequence[Level], *, upright: bool) -> None:
     worded = any(isinstance(level, str) for level in levels)
     places = range(0, len(levels), math.ceil(len(levels) / (_MOST_TICKS * (1 + worded))))
     texts = [str(levels[place]) for place in places]
-    crowded = upright and sum(map(len, texts)) > 20
+    crowded = upright and sum(map(len, texts)) > 14
     axis.set_ticks(places, texts, rotation=90 if crowded else 0, fontsize="small")

@@ -25,7 +25,7 @@ from vrlab.avatars.character import Character, Detail, Manner
 from vrlab.avatars.skeleton import JOINTS
 from vrlab.core.arrays import Array, IntArray
 
-COARSE_ERRORS = (0.003, 0.008)  # metres
+ERRORS = (0.0, 0.004, 0.01)  # metres, at each level of detail
 _JPEG_QUALITY = 88
 # Stands for a vertex's skin weights, so that simplifying keeps the edge loops at joints.
 _JOINT_CODES = np.random.default_rng(0).normal(size=(JOINTS, 4))
@@ -45,7 +45,8 @@ def make_character(source: MakeHuman, person: Person) -> Character:
     seen = atlas.spread(parts, layouts, openness([part.surface for part in parts], body.joints))
 
     # Painted after simplifying, so that a seam is straight on the mesh that is really drawn.
-    pieces, triangles, count = [], [], 0
+    pieces, count = [], 0
+    levels: list[list[IntArray]] = [[] for _ in ERRORS]
     for index, (part, layout) in enumerate(zip(parts, layouts, strict=True)):
         surface = part.surface.carrying(normal=part.surface.blurred(part.surface.normals(), 1))
         corners, faces = split_at_seams(surface, layout)
@@ -53,18 +54,25 @@ def make_character(source: MakeHuman, person: Person) -> Character:
         values = {name: value[vertex] for name, value in surface.values.items()}
         own_uv, uv = surface.uv.reshape(-1, 2)[corners], layout.reshape(-1, 2)[corners]
         piece = np.hstack([surface.points[vertex], values["normal"], uv, values["weights"]])
-        faces = _simplify(piece, faces, triangles=part.triangles, fidelity=1.0)
+        faces = _simplify(piece, faces, triangles=part.triangles)
         parts[index] = replace(part, surface=Surface(piece[:, :3], faces, own_uv[faces], values))
         layouts[index] = uv[faces]
         pieces.append(piece)
-        triangles.append(count + faces)
+        for level, error in zip(levels, ERRORS, strict=True):
+            # What is painted more sharply, such as a face, also keeps more of its shape.
+            faces = (
+                _simplify(piece, faces, error=error / max(part.sharpness, 1.3) ** 1.2)
+                if error
+                else faces
+            )
+            level.append(count + faces)
         count += len(piece)
     image = atlas.bake(parts, layouts, seen)
-    used, finest = np.unique(np.vstack(triangles), return_inverse=True)
-    vertices, finest = np.vstack(pieces)[used], finest.reshape(-1, 3)
-    details = [Detail(finest.astype(np.uint32), 0.0)] + [
-        Detail(_simplify(vertices, finest, error=error, fidelity=0.5).astype(np.uint32), error)
-        for error in COARSE_ERRORS
+    used = np.unique(np.vstack(levels[0]))
+    vertices = np.vstack(pieces)[used]
+    details = [
+        Detail(np.searchsorted(used, np.vstack(level)).astype(np.uint32), error)
+        for level, error in zip(levels, ERRORS, strict=True)
     ]
 
     joints = np.argsort(-vertices[:, 8:], axis=1, kind="stable")[:, :4]
@@ -101,12 +109,12 @@ def _dress(source: MakeHuman, body: Body) -> list[Part]:
 
 
 def _simplify(
-    vertices: Array, faces: IntArray, *, fidelity: float, triangles: int = 0, error: float = 1.0
+    vertices: Array, faces: IntArray, *, triangles: int = 0, error: float = 1.0
 ) -> IntArray:
     """Fewer triangles over the same vertices, in the order that a graphics card likes."""
     traits = np.hstack([vertices[:, 3:8], vertices[:, 8:] @ _JOINT_CODES]).astype(np.float32)
     extent = np.ptp(vertices[:, :3], axis=0).max()
-    worth = fidelity / extent * np.array([0.006] * 3 + [1.5] * 2 + [0.02] * 4, np.float32)
+    worth = np.array([0.004] * 3 + [1.8] * 2 + [0.015] * 4) / extent
     kept = np.zeros(faces.size, np.uint32)
     count = meshoptimizer.simplify_with_attributes(
         kept,

@@ -89,7 +89,7 @@ def rigid_weights(**shares: Array | float) -> Array:
 
 def make_body(source: MakeHuman, person: Person) -> Body:
     points = _morphed(source, person)
-    points, heads = _stand(source, points)
+    points, heads = _stand(source, points, 0.06 if person.bottom.kind == "skirt" else 0.042)
     joints = np.array(
         [heads[bone] for name in JOINT for bone, to in _JOINT_OF_BONE.items() if to == name]
     )
@@ -178,8 +178,11 @@ def _morphed(source: MakeHuman, person: Person) -> Array:
     return points * person.height / np.ptp(points[skin, 2])
 
 
-def _stand(source: MakeHuman, points: Array) -> tuple[Array, dict[str, Array]]:
-    """The mesh and each bone's head, taken from MakeHuman's spread pose to ours."""
+def _stand(source: MakeHuman, points: Array, clearance: float) -> tuple[Array, dict[str, Array]]:
+    """The mesh and each bone's head, taken from MakeHuman's spread pose to ours.
+
+    The wrists hang `clearance` metres outside the hips.
+    """
     heads = {bone: source.centre(points, marker) for bone, marker in source.markers.items()}
     turns: dict[str, Array] = {}
     posed: dict[str, Array] = {}
@@ -210,7 +213,7 @@ def _stand(source: MakeHuman, points: Array) -> tuple[Array, dict[str, Array]]:
         turns[f"foot_{s}"] = np.eye(3)
 
         turns[f"clavicle_{s}"] = rotation("y", sign * np.radians(5))
-        spread = max((hip_width + 0.042 - abs(place(f"upperarm_{s}")[0])) / 0.5, 0.07)
+        spread = max((hip_width + clearance - abs(place(f"upperarm_{s}")[0])) / 0.5, 0.07)
         aim(f"upperarm_{s}", heads[f"lowerarm_{s}"], _DOWN + 1.15 * spread * out - 0.05 * _AHEAD)
         aim(f"lowerarm_{s}", heads[f"hand_{s}"], _DOWN + 0.8 * spread * out + 0.17 * _AHEAD)
 

@@ -89,7 +89,7 @@ class BottomGarment:
         inside = tights.points[self.covers(tights) > -0.05]
 
         def slope(height: Array) -> Array:
-            return -0.095 * smoothstep(self.hip[2] + 0.02, self.hip[2] - 0.1, height)
+            return -0.07 * smoothstep(self.hip[2] + 0.02, self.hip[2] - 0.1, height)
 
         drape = Drape(inside, axis_through([(0, 0, 0)]), slope, self.hem)
         heights = np.linspace(self.waist + 0.04, self.hem, 44)[:, None]
@@ -110,15 +110,15 @@ class BottomGarment:
             angle = np.arctan2(x, y)
             ring = np.stack([np.sin(angle), np.cos(angle), z], axis=1)
             flutes = noise(ring, (3.6, 3.6, 1.2), seed) + 0.25 * creases(points, (18, 18, 2), seed)
-            return 0.013 * free * flutes * smoothstep(self.hip[2] + 0.08, self.hem, z)
+            return 0.011 * free * flutes * smoothstep(self.hip[2] + 0.08, self.hem, z)
         slack = 0.55 if self.kind == "slim jeans" else 1.0
         rear = smoothstep(0.02, -0.04, y - self.knee[1])
         seat = np.stack([x, y, z + 0.45 * np.abs(x)], axis=1)
         height = 0.0045 * bump(z - crotch + 0.035, 0.06) * creases(seat, (5, 5, 24), seed)
-        zigzag = np.stack([x, y, z + 0.5 * y + 0.02 * np.sin(45 * x)], axis=1)
+        zigzag = np.stack([x, y, z + 0.2 * y + 0.018 * noise(points, (11, 11, 6), seed)], axis=1)
         rings = creases(zigzag, (8, 8, 25), seed + 1)
         height += 0.004 * (0.3 + rear) * bump(z - self.knee[2], 0.065) * rings
-        height += 0.005 * bump(z - 0.19, 0.065) * rings
+        height += 0.004 * bump(z - 0.18, 0.065) * rings
         long = creases(np.stack([x + 0.15 * z * np.sign(x), y, z], 1), (16, 13, 2.6), seed + 2)
         height += 0.0042 * slack * smoothstep(crotch + 0.04, crotch - 0.12, z) * long
         return height * free * smoothstep(0.07, 0.15, z)

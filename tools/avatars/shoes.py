@@ -37,7 +37,7 @@ def make_shoe(body: Body, side: int) -> Part:
     if flats:
         half, top = 0.9 * half, top - 0.012 * smoothstep(0.3, 0.6, along)
     arc = np.linspace(0.12, np.pi / 2, 12)
-    boxy = 0.38 + 0.42 * smoothstep(0.25, 0.55, along)
+    boxy = 0.8 - (0.0 if flats else 0.42) * smoothstep(0.55, 0.25, along)
     ones = np.ones_like(along)
     across = np.hstack([ones * [0, 0.9, 1.02, 1.03, 0.96], 0.96 * np.cos(arc).clip(0) ** boxy])
     height = np.hstack(
@@ -50,7 +50,7 @@ def make_shoe(body: Body, side: int) -> Part:
 
     spring = 0.011 * smoothstep(0.72, 1.15, along) * 1.4 + 0.004 * back**3
     x = ankle[0] + half * across + sign * (0.006 * bump(along - 0.6, 0.25) - 0.008 * front**2)
-    y = heel + length * along + 0.012 * back * (height / 0.09) ** 2
+    y = heel + length * along + (0.024 if flats else 0.012) * back * (height / 0.09) ** 3
     points = np.dstack([x, y, height + spring])
     surface = Surface.from_grid(points, along=along, height=height, across=half * across, top=top)
     weights = body.foot_weights(surface.points, np.zeros((len(surface.points), JOINTS)))

@@ -26,7 +26,8 @@ def make_skin(source: MakeHuman, body: Body, hair: Hairdo, clothed: Array) -> li
     )
     x, y, z = skin.points.T
     ankle = body.joint("right_foot")
-    laced = 0.2 * smoothstep(0.14, COLLAR, z)  # the shoe holds the ankle in
+    held = 0.05 if body.person.bottom.kind == "skirt" else 0.2  # in, by the shoe
+    laced = held * smoothstep(0.14, COLLAR, z)
     skin = skin.moved(
         np.stack([x + laced * (np.sign(x) * ankle[0] - x), y + laced * (ankle[1] - y), z], 1)
     )

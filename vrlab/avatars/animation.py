@@ -2,7 +2,8 @@
 
 The result is one table for the graphics card. A *batch* is one character at one level of
 detail, drawn with one instanced call. The table's first rows say where each batch starts, and
-how many people there are. Each later row holds one person: their joints' matrices, then points that cast the shadow.
+how many people there are. Each later row holds one person: their joints' matrices, then points
+that cast the shadow.
 """
 
 import math
@@ -33,7 +34,10 @@ UNSEEN_ANGLE = math.radians(1 / 20)
 _HYSTERESIS = 1.1
 _MORPH_FROM = 0.7  # share of that distance at which a mesh starts to slide onto the next
 MORPH_TEXEL = 3 * JOINTS  # its fourth number says how far it has slid
-_REACH = 1.6  # metres from a person's middle that hold them and their shadow
+# Spheres that hold a walking person, as (height, radius), and one that holds their shadow.
+_BODY_SPHERES = ((0.3, 0.95), (1.0, 0.7), (1.65, 0.55))
+_SHADOW_RADIUS = 1.45
+_SHADOW_ONLY = -1  # in place of a level of detail
 _MOST_PULL = 0.3  # metres, and
 _MOST_TWIST = 0.8  # radians, by which a planted foot may be held from its place in the gait
 _GRIPS, _FREE = 0.005, 0.008  # metres up, between which a foot comes loose from the ground
@@ -41,7 +45,10 @@ _RELEASE = 12.0  # e-foldings of a loose foot's pull in one stride
 # A foot's state: its last place in the gait, and how far it is held from there.
 _X, _Y, _HEADING, _PULL_X, _PULL_Y, _TWIST, _PHASE = range(7)
 
+_QUANTUM = 1 / 8192  # poses are kept as 16-bit multiples of this: a frame waits mostly for memory
+
 Floats = NDArray[np.float32]
+Quanta = NDArray[np.int16]
 
 
 class Wardrobe:
@@ -49,15 +56,15 @@ class Wardrobe:
 
     def __init__(self, capacity: int) -> None:
         self.count = 0
-        self.poses = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, JOINTS * 12), np.float32)
-        self.treads = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, 6), np.float32)
+        self.poses = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, JOINTS * 12), np.int16)
+        self.treads = np.zeros((capacity, SPEED_STEPS, PHASE_STEPS, 6), np.int16)
         self.rests = np.zeros((capacity, JOINTS, 3))
         self.switches = np.full((capacity, MAX_DETAILS), np.inf)  # where each level starts
 
     def add(self, character: Character, gait: Gait) -> int:
         index = self.count
-        self.poses[index] = gait.matrices.reshape(self.poses.shape[1:])
-        self.treads[index] = gait.treads.reshape(self.treads.shape[1:])
+        self.poses[index] = np.rint(gait.matrices / _QUANTUM).reshape(self.poses.shape[1:])
+        self.treads[index] = np.rint(gait.treads / _QUANTUM).reshape(self.treads.shape[1:])
         self.rests[index] = character.rest
         errors = [detail.error for detail in character.details[:MAX_DETAILS]]
         self.switches[index, : len(errors)] = np.array(errors) / UNSEEN_ANGLE
@@ -103,7 +110,7 @@ class CrowdAnimator:
         half_angle: float = math.pi,
         pivot: float = 0.0,
     ) -> int:
-        """Fill the table, and return how many people are drawn. Scale is about height `pivot`."""
+        """Fill the table, and return how many people or shadows show. Scale is about `pivot`."""
         # One array of one type, so that no caller's strides or dtypes can set off a compilation.
         crowd = np.empty((7, len(self._characters)))
         crowd[:2], crowd[2], crowd[3] = position.T, heading, speed
@@ -134,7 +141,7 @@ def _sort_into_batches(
     table: Floats,
     first_row: int,
 ) -> int:
-    counts[:] = 0
+    counts[:], unseen = 0, 0
     morphs = np.zeros(len(characters))
     cos_cone, sin_cone = math.cos(view[6]), math.sin(view[6])
     for body in range(len(characters)):
@@ -145,13 +152,16 @@ def _sort_into_batches(
             continue
         # In the body's own scale, which is what its size on the retina follows.
         x, y = (crowd[0, body] - view[0]) / scale, (crowd[1, body] - view[1]) / scale
-        z = 0.8 - view[7] + (view[7] - view[2]) / scale
-        squared = x * x + y * y + z * z
-        ahead = x * view[3] + y * view[4] + z * view[5]
-        aside = math.sqrt(max(squared - ahead * ahead, 0.0))
-        if aside * cos_cone - ahead * sin_cone > _REACH:
+        ground = (view[7] - view[2]) / scale - view[7]
+        seen = False
+        for height, radius in _BODY_SPHERES:
+            seen |= _outside(view, cos_cone, sin_cone, x, y, ground + height) < radius
+        if not seen:
+            if _outside(view, cos_cone, sin_cone, x, y, ground) < _SHADOW_RADIUS:
+                rows[body], levels[body] = unseen, _SHADOW_ONLY
+                unseen += 1
             continue
-        distance, level = math.sqrt(squared), 0
+        distance, level = math.sqrt(x * x + y * y + (ground + 0.8) ** 2), 0
         for coarser in range(1, MAX_DETAILS):
             margin = 1.0 if coarser <= levels[body] else _HYSTERESIS
             if distance > switches[character, coarser] * margin:
@@ -169,12 +179,25 @@ def _sort_into_batches(
     for batch in range(len(counts)):
         starts[4 * batch] = row
         row += counts[batch]
-    starts[1] = row - first_row
+    starts[1] = row + unseen - first_row
     for body in range(len(characters)):
-        if rows[body] >= 0:
+        if rows[body] >= 0 and levels[body] == _SHADOW_ONLY:
+            rows[body] += row
+        elif rows[body] >= 0:
             rows[body] += int(starts[4 * (characters[body] * MAX_DETAILS + levels[body])])
             table[rows[body], 4 * MORPH_TEXEL + 3] = morphs[body]
-    return row - first_row
+    return row + unseen - first_row
+
+
+@njit(cache=True, inline="always")
+def _outside(view: Array, cos_cone: float, sin_cone: float, x: float, y: float, z: float) -> float:
+    """How far a point, given from the eye, is outside the cone about the gaze."""
+    squared = x * x + y * y + z * z
+    ahead = x * view[3] + y * view[4] + z * view[5]
+    aside = math.sqrt(max(squared - ahead * ahead, 0.0))
+    if cos_cone > 0 and ahead * cos_cone + aside * sin_cone < 0:  # the apex is nearest
+        return math.sqrt(squared)
+    return aside * cos_cone - ahead * sin_cone
 
 
 @njit(cache=True, fastmath={"contract"})
@@ -183,8 +206,8 @@ def _pose(
     pivot: float,
     characters: IntArray,
     rows: IntArray,
-    poses: Floats,
-    treads: Floats,
+    poses: Quanta,
+    treads: Quanta,
     rests: Array,
     feet: Array,
     table: Floats,
@@ -195,6 +218,7 @@ def _pose(
             feet[body, 0, _PHASE] = feet[body, 1, _PHASE] = np.nan
             continue
         character, row = characters[body], table[rows[body]]
+        rest = rests[character]
         x, y, heading = crowd[0, body], crowd[1, body], crowd[2, body]
         phase, scale = crowd[4, body], crowd[5, body]
         pace = min(abs(crowd[3, body]) / TOP_SPEED, 1.0) ** STRIDE_EXPONENT * (SPEED_STEPS - 1)
@@ -214,24 +238,25 @@ def _pose(
             foot_x, foot_y = x + cos * right + sin * ahead, y - sin * right + cos * ahead
             # A brisk foot comes loose sooner: holding it for a frame would jerk it.
             _plant(foot, phase, foot_x, foot_y, heading, lift * (1 + 3 * crowd[3, body] ** 2))
-            _hold_leg(row, LEGS[side], rests[character], foot)
+            _hold_leg(row, LEGS[side], rest, foot)
 
-        for slot, joint in enumerate(SHADOW_JOINTS):
+        for slot in range(len(SHADOW_JOINTS)):
             out = 12 * JOINTS + 4 * slot
             for axis in range(3):
-                row[out + axis] = _joint_place(row, rests[character], joint, axis)
+                row[out + axis] = _joint_place(row, rest, SHADOW_JOINTS[slot], axis)
 
 
 @njit(cache=True, fastmath=True)
-def _blend(slower: Floats, quicker: Floats, faster: float, phase: float, row: Floats) -> None:
+def _blend(slower: Quanta, quicker: Quanta, faster: float, phase: float, row: Floats) -> None:
     step = (phase % 1) * PHASE_STEPS
     before = int(step) % PHASE_STEPS
     after = (before + 1) % PHASE_STEPS
-    later, fast = np.float32(step - int(step)), np.float32(faster)
+    later, fast, slow = step - int(step), faster * _QUANTUM, (1 - faster) * _QUANTUM
+    of_a, of_b = np.float32(slow * (1 - later)), np.float32(slow * later)
+    of_c, of_d = np.float32(fast * (1 - later)), np.float32(fast * later)
     a, b, c, d = slower[before], slower[after], quicker[before], quicker[after]
     for i in range(len(a)):
-        low, high = a[i] + later * (b[i] - a[i]), c[i] + later * (d[i] - c[i])
-        row[i] = low + fast * (high - low)
+        row[i] = of_a * a[i] + of_b * b[i] + of_c * c[i] + of_d * d[i]
 
 
 @njit(cache=True, fastmath=True)
@@ -247,18 +272,21 @@ def _place(
     z: float,
 ) -> None:
     """Turn joints clockwise about the vertical, scale their height by `rise`, and move them."""
-    for joint in range(first, end):
+    c, s, up = np.float32(cos), np.float32(sin), np.float32(rise)
+    part = row[12 * first : 12 * end]  # indexed from 0, it needs no checks for negative indices
+    for joint in range(end - first):
         start = 12 * joint
-        for i in range(start, start + 4):
-            right, ahead = row[i], row[i + 4]
-            row[i], row[i + 4] = cos * right + sin * ahead, cos * ahead - sin * right
-            row[i + 8] *= rise
-        row[start + 3] += x
-        row[start + 7] += y
-        row[start + 11] += z
+        for column in range(4):
+            i = start + column
+            right, ahead = part[i], part[i + 4]
+            part[i], part[i + 4] = c * right + s * ahead, c * ahead - s * right
+            part[i + 8] *= up
+        part[start + 3] += np.float32(x)
+        part[start + 7] += np.float32(y)
+        part[start + 11] += np.float32(z)
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _joint_place(row: Floats, rest: Array, joint: int, axis: int) -> float:
     i = 12 * joint + 4 * axis
     return (
@@ -296,6 +324,8 @@ def _plant(foot: Array, phase: float, x: float, y: float, heading: float, lift: 
 @njit(cache=True)
 def _hold_leg(row: Floats, thigh: int, rest: Array, foot: Array) -> None:
     """Move and twist a foot as it is held, and slant the leg from the hip to meet it."""
+    if abs(foot[_PULL_X]) + abs(foot[_PULL_Y]) + abs(foot[_TWIST]) < 0.001:
+        return
     ankle = thigh + 2
     ankle_x, ankle_y = _joint_place(row, rest, ankle, 0), _joint_place(row, rest, ankle, 1)
     cos, sin = math.cos(foot[_TWIST]), math.sin(foot[_TWIST])

@@ -95,6 +95,8 @@ def make_texture(character: Character, *, anisotropy: int) -> Texture:
     # Panda3D takes the first row for v = 0, which is where glTF has the top row.
     texture.set_ram_image(image.tobytes("raw", "BGRA"))
     texture.set_keep_ram_image(False)
-    texture.set_minfilter(SamplerState.FT_linear_mipmap_linear)
+    # Only a software renderer has no anisotropy, and there each further texel read costs.
+    smooth, quick = SamplerState.FT_linear_mipmap_linear, SamplerState.FT_linear_mipmap_nearest
+    texture.set_minfilter(smooth if anisotropy > 1 else quick)
     texture.set_anisotropic_degree(anisotropy)
     return texture

@@ -121,7 +121,8 @@ class CrowdRenderer:
             half_angle=half_angle,
             pivot=0.0 if self._on_ground else eye[2],
         )
-        memoryview(self._poses.modify_ram_image())[:] = self._animator.table.data.cast("B")
+        used = self._animator.table[: self._animator.first_row + drawn].data.cast("B")
+        memoryview(self._poses.modify_ram_image())[: len(used)] = used
         self._show(self._animator.counts, drawn)
 
     def hide(self) -> None:

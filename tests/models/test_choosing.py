@@ -16,6 +16,11 @@ def test_every_default_lies_within_its_fitting_bounds():
     assert all(p.bounds[0] <= p.default <= p.bounds[1] for p in parameters)
 
 
+def test_only_the_optical_models_are_blind_to_depth():
+    optical = {model.name for model in choose_models("crowd,following") if not model.uses_depth}
+    assert optical == {"visual", "visual-motion", "projection", "expansion"}
+
+
 def test_names_may_be_groups_repeats_or_in_another_case():
     assert list(changed("Visual_Motion, visual-motion,")) == ["visual-motion"]
     assert len(changed("following,constant-velocity")) == 11

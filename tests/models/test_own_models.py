@@ -43,8 +43,8 @@ def test_the_visual_model_in_plain_python_equals_the_built_in_one(own):
 
 
 def test_a_following_law_gets_its_leader_live_too(own):
-    model = own(LAW + "return 2 * (me.leader.speed - me.speed) if me.leader else 0")
-    assert (model.follows_leader, model.steers_heading) == (True, False)
+    model = own(LAW + "return 2 * (me.leader.speed - me.speed)\nUSES_DEPTH = True")
+    assert (model.follows_leader, model.uses_depth, model.steers_heading) == (True, True, False)
     walker = LiveWalker(model, crowd_scenario([], []).start, width=[0.4, 0.4], leader=1)
     state = walker.step(1, [(0, 1), (0, -3)], [(0, 9), (0, 1.5)])
     assert state.speed == pytest.approx(1.5 - 0.5 * np.exp(-2), abs=1e-5)

@@ -65,6 +65,9 @@ class Model:
     sets_turn_rate: bool = False  # a first-order heading law: a turn does not carry on
     follows_leader: bool = False
     wants_given_speed: bool = False  # the papers feed it the recorded speed in heading trials
+    # Where a stimulus sets expansion against depth, it is given the drawn track, not the
+    # one that the visual angle specifies.
+    uses_depth: bool = False
     source: str | None = None  # the text of a user's file, so that workers need no copy of it
     file: str | None = None
     overrides: tuple[tuple[str, float], ...] = ()

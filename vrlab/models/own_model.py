@@ -51,6 +51,7 @@ def load_own_model(path: Path) -> Model:
         steers_speed=steers_speed,
         sets_turn_rate="turn_rate" in laws,
         follows_leader=not steers_heading and ".leader" in source,
+        uses_depth=bool(getattr(module, "USES_DEPTH", False)),
         source=source,
         file=file,
     )

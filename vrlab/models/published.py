@@ -71,6 +71,7 @@ _METRIC = Model(
     steers_heading=True,
     steers_speed=True,
     wants_given_speed=True,
+    uses_depth=True,
     parameters=(*_ALIGNMENT, *_FAST_DECAY),
 )
 
@@ -159,6 +160,7 @@ def _following(name: str, equation: str, *parameters: Parameter, caveat: str = "
         caveats=(caveat,) if caveat else (),
         steers_speed=True,
         follows_leader=True,
+        uses_depth=name != "expansion",
         parameters=parameters,
     )
 

@@ -8,7 +8,8 @@ from vrlab.swarm.sweep import Condition, Sweep
 LONG_SECONDS = 3600.0
 
 # Seconds for one agent to look at another, and to do the rest, on a desktop core of the 2020s.
-_PLANE = (25e-9, 0.1e-6)
+_PLANE = (8e-9, 0.05e-6)
+_OCCLUSION = (30e-9, 0.05e-6)
 _PROJECTION = (60e-9, 0.2e-6)
 _SPACE = (1e-6, 10e-6)
 _PYTHON = (1.5e-6, 15e-6)
@@ -36,7 +37,12 @@ def size_of(sweep: Sweep) -> Size:
 
 def seconds_a_run(condition: Condition) -> float:
     settings, model = condition.settings, condition.model
-    by_law = {"space": _SPACE, "own.own": _PYTHON, "projection.projection": _PROJECTION}
+    by_law = {
+        "space": _SPACE,
+        "own.own": _PYTHON,
+        "projection.projection": _PROJECTION,
+        "visual.visual": _OCCLUSION,
+    }
     pair, agent = by_law.get(model.law, _PLANE)
     looks = settings.steps * (4 if settings.method == "rk4" else 1) * settings.agents
     return _SECONDS_A_RUN + looks * (agent + pair * settings.agents)

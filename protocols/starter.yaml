@@ -19,10 +19,10 @@ instructions: >
 crowd:
   speed: 0.7                          # Slow, to make a short walk last.
   start: {shape: sigmoid, over: 1.5}  # From standing to that speed.
-  jitter: {shape: gaussian, distance: 0.1, angle: 5}  # Each trial has a layout of its own.
+  jitter: {shape: gaussian, distance: 0.1, angle: 3}  # Each trial has a layout of its own.
   groups:  # Neighbours may stand beyond your walls: only the participant needs floor.
-    near: {count: 2, arc: {radius: 1.5, span: 40}}
-    far:  {count: 4, arc: {radius: 2.5, span: 80}}
+    near: {count: 2, arc: {radius: 1.5, span: 60}}
+    far:  {count: 4, arc: {radius: 3, span: 90}}
 
 perturbations:
   - at: 2              # Seconds after "Begin". For a random time: {from: 2, to: 2.5}

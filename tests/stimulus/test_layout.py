@@ -78,6 +78,13 @@ def test_nobody_overlaps_even_in_the_tightest_published_rows(name):
         assert polar(xy)[0].min() > 0.55
 
 
+def test_nobody_walks_through_a_neighbour_in_the_starter():
+    for trial in all_trials(load_protocol("starter")):
+        stimulus = build_stimulus(trial)
+        motion = stimulus.motion(np.linspace(0, stimulus.procedure.duration, 12))
+        assert min(pdist(xy).min() for xy in motion.position) > 0.55
+
+
 def test_an_unoccluded_row_hides_nobody():
     for trial in all_trials(load_protocol("dachner2022-exp1")):
         distance, angle = polar(lay_out(trial))

@@ -114,8 +114,9 @@ class Steering:
         for group, live, others, (where, velocity) in self._groups:
             if self._steps < group.first_step:
                 continue
-            where[:-1] = specified[row, others]
-            velocity[:-1] = (where[:-1] - specified[row - 1, others]) * RATE
+            seen = position if group.model.uses_depth else specified
+            where[:-1] = seen[row, others]
+            velocity[:-1] = (where[:-1] - seen[row - 1, others]) * RATE
             where[:-1][~self._tables.visible[row, others]] = np.nan
             where[-1] = head.real, head.imag
             velocity[-1] = self._head_velocity.real, self._head_velocity.imag

@@ -2,9 +2,7 @@
 
 import ctypes
 import math
-from typing import Any
-
-from panda3d.core import Lens
+from typing import TYPE_CHECKING, Any
 
 from vrlab.devices.xr.lifecycle import Session
 from vrlab.devices.xr.openxr import STEREO, check, raw, xr
@@ -14,10 +12,13 @@ from vrlab.recording.samples import HeadSample
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World, place_camera
 
+if TYPE_CHECKING:  # vrlab.scene must be the one to load Panda3D
+    from panda3d.core import Lens
+
 _MOST_CANT = math.radians(20)  # by which a display is turned outward
 
 
-def set_frustum(lens: Lens, left: float, right: float, up: float, down: float) -> None:
+def set_frustum(lens: "Lens", left: float, right: float, up: float, down: float) -> None:
     """Angles in radians from the eye's axis; left and down are negative."""
     left, right, up, down = (math.tan(angle) for angle in (left, right, up, down))
     lens.set_film_size(right - left, up - down)

@@ -47,6 +47,8 @@ audio-library-name p3openal_audio
 textures-power-2 none
 model-cache-dir
 auto-flip true
+# Otherwise Windows paths must be in their true case and long form, or the font goes missing.
+vfs-case-sensitive false
 # A headset's runtime may leave OpenGL errors behind, for which Panda3D would shut down.
 gl-max-errors -1
 """

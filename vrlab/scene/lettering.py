@@ -7,6 +7,7 @@ from pathlib import Path
 
 from panda3d.core import DynamicTextFont, Filename, SamplerState, Shader
 
+from vrlab.core.errors import DeviceError
 from vrlab.scene.shaders import make_shader
 
 _EVERYDAY_LETTERS = (*range(0x20, 0x7F), *range(0xA1, 0x100))
@@ -40,6 +41,8 @@ def load_font(pixels: int, *, bold: bool = False, distant: bool = False) -> Dyna
     name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
     path = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf" / name
     font = DynamicTextFont(Filename.from_os_specific(str(path)))
+    if not font.is_valid():  # warnings would be blank
+        raise DeviceError(f"The font {path} cannot be read. Install matplotlib again.")
     font.set_pixel_size(pixels)
     font.set_scale_factor(1)
     font.set_native_antialias(True)

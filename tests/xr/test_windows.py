@@ -56,6 +56,19 @@ def test_the_fine_timer_is_given_back_even_after_a_failure(dll):
     assert dll.mock_calls[-2:] == [call.timeBeginPeriod(1), call.timeEndPeriod(1)]
 
 
+def test_a_session_keeps_the_computer_awake_and_the_console_from_selecting(dll):
+    def get_mode(console, mode):
+        mode._obj.value = 0x1F7  # a new console's
+        return console.value == SURFACE
+
+    dll.GetStdHandle.return_value, dll.GetConsoleMode = SURFACE, get_mode
+    with pytest.raises(KeyError), win32.undisturbed():
+        raise KeyError
+    assert [one.args[1] for one in dll.SetConsoleMode.mock_calls] == [0x1B7, 0x1F7]
+    states = [one.args[0].value for one in dll.SetThreadExecutionState.mock_calls]
+    assert states == [0x80000003, 0x80000000]
+
+
 def test_the_performance_counter_is_converted_by_the_runtime(dll, monkeypatch):
     ticks = 12_345_678_901_234
     dll.QueryPerformanceCounter = lambda counter: setattr(counter._obj, "value", ticks)

@@ -14,6 +14,7 @@ from vrlab.devices.xr.openxr import CallFailed
 from vrlab.devices.xr.poses import StageToLab
 from vrlab.devices.xr.runtime import Runtime
 from vrlab.devices.xr.sampler import Sampler
+from vrlab.devices.xr.stalls import StallWatch
 from vrlab.devices.xr.stereo import Stereo
 from vrlab.devices.xr.swapchain import choose_format, clear_gl_errors
 from vrlab.devices.xr.system import native
@@ -22,6 +23,7 @@ from vrlab.recording.samples import HeadSample
 from vrlab.scene.console import WINDOW_SIZE, ExperimenterWindow
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World
+from vrlab.session.cues import STAND_STILL
 from vrlab.session.lab import Lab
 from vrlab.session.view import Action, Command, FrameInput, Room, Status, View
 from vrlab.stimulus.types import Scenery
@@ -29,6 +31,7 @@ from vrlab.tracks.placement import Placement
 
 _FRAMES_TO_GAIN_FOCUS = 150  # counted, not timed: a runtime's first frames can take seconds
 _IDLE_PERIOD = 1 / 30  # of the loop while the runtime wants no frames
+_STALL_SECONDS, _STALL_SECONDS_IN_SOFTWARE = 0.3, 60.0
 
 
 class XrDevice:
@@ -59,6 +62,13 @@ class XrDevice:
                     "programs. On a computer with two cards, set Python to use the one that "
                     "drives the headset (Windows: Settings > System > Display > Graphics)."
                 ) from None
+            opened.enter_context(native.undisturbed())
+            self._engine.sounds.load([STAND_STILL])
+            self._stalls = StallWatch(
+                patience=_STALL_SECONDS_IN_SOFTWARE if self._engine.software else _STALL_SECONDS,
+                alarm=lambda: self._engine.sounds.play([STAND_STILL]),
+            )
+            opened.callback(self._stalls.close)
             self._opened = opened.pop_all()
 
     @property
@@ -104,17 +114,21 @@ class XrDevice:
         if self._sampler is not None:
             self._sampler.raise_failure()
         commands: list[Command] = []
+        in_use = self._displayed and self._session.focused
         self._display_time, self._displayed = None, False
         try:
             self._session.poll()
             if self._session.running:
-                self._display_time, wanted = self._begin_frame()
-                self._displayed = wanted and self._stereo.begin(self._display_time)
+                with self._stalls.watching(in_use and self._session.focused):
+                    self._display_time, wanted = self._begin_frame()
+                    self._displayed = wanted and self._stereo.begin(self._display_time)
                 if self._button.pressed():
                     commands.append(Command(Action.BUTTON))
         except CallFailed as failure:
             self._session.lose(failure)
             self._display_time, self._displayed = None, False
+        if seconds := self._stalls.take_stall():
+            self._session.tell_interruption(f"the picture stood still for {seconds:.1f} s")
         if self._display_time is None:
             time.sleep(_IDLE_PERIOD)
             shown_at = self._clock.now()
@@ -139,19 +153,21 @@ class XrDevice:
         self._world.show(view, self._head)
         self._window.update(view, status, self._head)
         self._engine.accompany(view)
-        self._engine.render()
-        if self._display_time is None:
-            return
-        try:
-            layer = self._stereo.hand_over() if self._displayed else None
-            self._session.end_frame(self._display_time, layer)
-        except CallFailed as failure:
-            self._session.lose(failure)
+        with self._stalls.watching(self._displayed and self._session.focused):
+            self._engine.render()
+            if self._display_time is None:
+                return
+            try:
+                layer = self._stereo.hand_over() if self._displayed else None
+                self._session.end_frame(self._display_time, layer)
+            except CallFailed as failure:
+                self._session.lose(failure)
         self._restore_graphics()
 
     def close(self) -> None:
         sampler, self._sampler = self._sampler, None
         if sampler is not None and not sampler.stop():
+            self._stalls.close()
             self._opened.pop_all()  # destroying a session under a call in progress would crash
         self._opened.close()
 

@@ -73,6 +73,12 @@ class Session:
             self.lost = str(reason)
             self._events.append(DeviceEvent(Happening.RUNTIME_LOST, self.lost))
 
+    def tell_interruption(self, reason: str) -> None:
+        """For the participant it was as a loss of focus that is already over."""
+        if self._told_focused and not self.lost:
+            self._told_focused = False
+            self._events.append(DeviceEvent(Happening.FOCUS_LOST, reason))
+
     def begin_frame(self) -> Any:
         """Wait for the display, and return the frame's state."""
         frame = create(xr.FrameState, raw.xrWaitFrame, self.handle, None)

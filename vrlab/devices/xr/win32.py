@@ -1,4 +1,4 @@
-"""Windows: the WGL context, the performance counter and the scheduler."""
+"""Windows: the WGL context, the performance counter, the scheduler and the console."""
 
 import ctypes
 import functools
@@ -18,6 +18,9 @@ Counter = ctypes.c_int64
 _HANDLE = ctypes.c_void_p
 _THIS_THREAD = _HANDLE(-2)
 _HIGHEST_PRIORITY = 2
+_UNTIL_TOLD, _STAY_AWAKE, _KEEP_DISPLAY_ON = 0x8000_0000, 0x1, 0x2
+_STANDARD_INPUT = -10
+_QUICK_EDIT, _EXTENDED_FLAGS = 0x40, 0x80
 
 
 @functools.cache
@@ -42,6 +45,27 @@ def punctual_thread() -> Iterator[None]:
         yield
     finally:
         _library("winmm").timeEndPeriod(1)
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """No sleep in an hour without a key press, and no selecting of text in the console.
+
+    One click there starts a selection, and the next line printed then waits for its end.
+    """
+    kernel = _library("kernel32")
+    kernel.GetStdHandle.restype = _HANDLE
+    console, mode = _HANDLE(kernel.GetStdHandle(_STANDARD_INPUT)), ctypes.c_uint32()
+    has_console = kernel.GetConsoleMode(console, ctypes.byref(mode))
+    if has_console:
+        kernel.SetConsoleMode(console, mode.value & ~_QUICK_EDIT | _EXTENDED_FLAGS)
+    kernel.SetThreadExecutionState(ctypes.c_uint32(_UNTIL_TOLD | _STAY_AWAKE | _KEEP_DISPLAY_ON))
+    try:
+        yield
+    finally:
+        kernel.SetThreadExecutionState(ctypes.c_uint32(_UNTIL_TOLD))
+        if has_console:
+            kernel.SetConsoleMode(console, mode.value)
 
 
 class Context:

@@ -26,6 +26,12 @@ def punctual_thread() -> Iterator[None]:
     yield
 
 
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """Terminals here do not hold a program up, and desktops have no common switch for sleep."""
+    yield
+
+
 class Context:
     """The OpenGL context that is current now, and its description for OpenXR."""
 

@@ -1,6 +1,7 @@
 import math
 import shutil
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -246,3 +247,11 @@ def test_the_status_follows_the_session(protocol, tmp_path):
     left = [status.seconds_left for status in statuses]
     assert left == sorted(left, reverse=True) and left[0] > 3 * left[-1]
     assert len(last.conditions) == 3
+
+
+@pytest.mark.parametrize("sound", ["yes", "no"])
+def test_a_device_that_cannot_speak_is_announced_before_the_first_trial(sound, tmp_path):
+    device, said = VirtualHeadset(name="desktop"), []
+    device.info = replace(device.info, details={"sound": sound})
+    walk(write_protocol(tmp_path), device, tmp_path, trials=1, report=said.append)
+    assert ("no sound output" in said[0]) == (sound == "no")

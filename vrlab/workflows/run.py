@@ -39,6 +39,10 @@ _CRAMPED = (
     "The trials only just fit this room: the boundary may show near their end, and a step after "
     "End may bring the wall warning. Shorter trials would avoid both."
 )
+_SILENT = (
+    "WARNING: there is no sound output, so Begin, End and the safety warnings will not be heard. "
+    "Quit, choose the system's sound output, and give the same command again."
+)
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,8 @@ def run_session(
         with closing(open_device()) as device:
             info = device.info
             device.load_sounds(sounds)
+            if info.details.get("sound") == "no":
+                report(_SILENT)
             if record is None:
                 facts = _describe(protocol, order, number, info, lab, walker)
                 store.create(facts, protocol.source, protocol.companions)

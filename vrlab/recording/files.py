@@ -3,11 +3,12 @@
 import json
 import os
 import time
+from collections.abc import Callable
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
-_RENAME_TRIES = 20
+_TRIES = 20
 
 
 def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
@@ -18,21 +19,29 @@ def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
         if durable:
             stream.flush()
             os.fsync(stream.fileno())
-    for tries_left in reversed(range(_RENAME_TRIES)):
-        try:
-            part.replace(path)
-            return
-        except PermissionError:
-            # On Windows a virus scanner or a sync client holds a new file for a moment.
-            if not tries_left:
-                raise
-            time.sleep(0.02)
+    _patiently(lambda: part.replace(path))
 
 
 def sync_file(path: Path) -> None:
     """Make a closed file proof against a power cut."""
-    with path.open("ab") as stream:
-        os.fsync(stream.fileno())
+
+    def sync() -> None:
+        with path.open("ab") as stream:
+            os.fsync(stream.fileno())
+
+    _patiently(sync)
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows a virus scanner or a sync client holds a new file for a moment."""
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            action()
+            return
+        except PermissionError:
+            if not tries_left:
+                raise
+            time.sleep(0.02)
 
 
 def write_json(path: Path, data: Any, *, durable: bool = True) -> None:

@@ -23,8 +23,8 @@ PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 
 # For the tests that draw, press keys and run the Monado OpenXR runtime.
 DEBIAN_PACKAGES = (
-    "debootstrap", "iproute2", "libegl-mesa0", "libegl1", "libgl1", "libgl1-mesa-dri",
-    "libglx-mesa0", "libopenal1", "xauth", "xdotool", "xvfb",
+    "debootstrap", "glslang-tools", "iproute2", "libegl-mesa0", "libegl1", "libgl1",
+    "libgl1-mesa-dri", "libglx-mesa0", "libopenal1", "xauth", "xdotool", "xvfb",
 )  # fmt: skip
 
 
@@ -85,15 +85,31 @@ def prepare_system() -> None:
         say("The tests on Monado need root, and will be skipped.")
 
 
+def check_cpp_library() -> None:
+    """Numba does not load without it, and Python does not bring it."""
+    if os.name == "nt" and not Path(os.environ["SYSTEMROOT"], "System32", "msvcp140.dll").exists():
+        say("Missing: Microsoft's Visual C++ Redistributable (x64). Install it to run the models.")
+
+
 def create_environment() -> None:
-    if PYTHON.exists() and (ENVIRONMENT / "created").exists():
+    # One that holds nothing yet is made again: another Python may be the cure for a failure.
+    if PYTHON.exists() and any(ENVIRONMENT.glob("installed-*")):
         return
     if importlib.util.find_spec("ensurepip") is None and is_debian():
         provide_debian_packages(("python3-venv",))
     say(f"Creating {ENVIRONMENT}")
     if call(sys.executable, "-m", "venv", "--clear", ENVIRONMENT, setup=True):
         sys.exit("[launch] Could not create the environment; see the message above.")
-    (ENVIRONMENT / "created").touch()
+
+
+def make_link_relative() -> None:
+    """The environment names the clone in a .pth file, in UTF-8.
+
+    Python 3.11 reads that in the Windows code page, and so loses a folder like C:/Users/Zoë.
+    """
+    for pattern in ("Lib/site-packages/*vrlab*.pth", "lib/*/site-packages/*vrlab*.pth"):
+        for link in ENVIRONMENT.glob(pattern):
+            link.write_text(os.path.relpath(ROOT, link.parent) + "\n", "ascii")
 
 
 def install(*, tests: bool) -> None:
@@ -112,7 +128,12 @@ def install(*, tests: bool) -> None:
     if call(*pip, *package, "--constraint", constraints.name, cwd=ROOT, setup=True):
         say("The tested library versions do not install here. Trying the newest ones.")
         if call(*pip, *package, cwd=ROOT, setup=True):
-            sys.exit("[launch] pip failed. Check the message above and your connection.")
+            sys.exit(
+                "[launch] pip failed. Check the message above and your connection. If Panda3D or "
+                f"Numba has no build for Python {sys.version.split()[0]}, use a 64-bit Python from "
+                "3.11 to 3.14 (on Windows, the x64 one: py -3.13 launch.py)."
+            )
+    make_link_relative()
     for stamp in stamps:
         stamp.touch()
 
@@ -149,6 +170,7 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         print(__doc__)
         return 0
+    check_cpp_library()
     create_environment()
     if arguments[0] == "test":
         return test(arguments[1:])

@@ -17,11 +17,19 @@ from timing import least_seconds
 from vrlab.protocol.ordering import all_trials
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World
+from vrlab.session.view import View
 from vrlab.stimulus.building import build_stimulus
 from vrlab.stimulus.types import Stimulus
 
 MODELS = ("visual", "metric", "projection")
 ROUNDS = 7
+
+
+class NotingDevice(StagedDevice):
+    frame_seconds: list[float]
+
+    def note(self, view: View, seconds: float) -> None:
+        self.frame_seconds.append(seconds)
 
 
 def play(stimuli: list[Stimulus]) -> None:
@@ -34,7 +42,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name, Engine() as engine:
         folder = Path(name)
         *live, scripted = (crowd(folder, 30, model) for model in (*MODELS, ""))
-        device = StagedDevice(scripted, engine, World(engine))
+        device = NotingDevice(scripted, engine, World(engine))
+        device.frame_seconds = []
         run_staged(device, folder, trials=3)
     rest = float(np.median(device.frame_seconds))
     trials = [all_trials(protocol)[0] for protocol in (scripted, *live)]

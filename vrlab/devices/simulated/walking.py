@@ -124,7 +124,7 @@ class TrialWalk:
 
     def _seen_track(self, crowd: CrowdFrame | CrowdMotion) -> Array:
         """Where expansion and depth disagree, a model of distance or speed goes by depth."""
-        return crowd.position if getattr(self._model, "uses_depth", False) else crowd.specified
+        return crowd.position if self._model.uses_depth else crowd.specified
 
     def _check(self, diverged: bool) -> None:
         if diverged:

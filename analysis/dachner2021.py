@@ -13,7 +13,7 @@ if not folders:
 CONTRASTS = {  # protocol: the measure, and the factors to set it out by
     "dachner2021-exp2": ("speed_response", ["distance", "change"]),
     "dachner2021-exp5": ("final_heading", ["row", "occlusion"]),
-    "dachner2021-exp7": ("speed_response", ["distance", "change"]),
+    "dachner2021-exp7": ("speed_response", ["distance", "expansion"]),
     "dachner2021-exp8": ("speed_response", ["information", "viewing", "ground"]),
 }
 

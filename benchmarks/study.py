@@ -3,6 +3,8 @@
 12 simulated participants walk rio2018-exp2 (160 trials, 30 avatars) and are compared with its
 four models; then 120 do. Two participants are simulated, and the rest are links to their files.
 Each size runs in a process of its own, so that its peak memory is its own.
+
+    python benchmarks/study.py [PARTICIPANTS]
 """
 
 import json
@@ -44,7 +46,7 @@ def peak_megabytes() -> float:
     return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
-def measure(logs: Path, *, with_reading: bool) -> dict[str, tuple[float, float]]:
+def measure(logs: Path) -> dict[str, tuple[float, float]]:
     """Wall and CPU seconds of each stage, once the libraries and kernels are loaded."""
     seconds = {}
 
@@ -59,8 +61,7 @@ def measure(logs: Path, *, with_reading: bool) -> dict[str, tuple[float, float]]
             pd.read_csv(path)
 
     vrlab.analyze(logs / "P000")
-    if with_reading:
-        timed("read_csv", read_heads)
+    timed("read_csv", read_heads)
     out = logs.with_name(f"{logs.name}-results")
     analysis = timed("analysis", lambda: vrlab.analyze(logs))
     timed("tables", lambda: analysis.write_tables(out))
@@ -80,24 +81,27 @@ def total(seconds: dict, clock: int, *, figures: bool) -> float:
 
 
 def main() -> None:
-    found = {}
+    found, fewer = {}, int(sys.argv[1]) if len(sys.argv) > 1 else 12
     with tempfile.TemporaryDirectory() as scratch:
-        originals = vrlab.simulate(PROTOCOL, out=Path(scratch) / "walked", participants=2)
-        for count in (12, 120):
+        originals = vrlab.simulate(
+            PROTOCOL, out=Path(scratch) / "walked", participants=min(fewer, 2)
+        )
+        for count in (fewer, 10 * fewer):
             logs = Path(scratch) / f"study-{count}"
             copy_participants(originals, logs, count)
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                found[count] = process.submit(measure, logs, with_reading=count == 12).result()
+                found[count] = process.submit(measure, logs).result()
             print(f"{count} participants, peak memory {found[count].pop('peak'):.0f} MB")
             for stage, (wall, cpu) in found[count].items():
                 print(f"  {stage:<11}{wall:7.1f} s  ({cpu:.1f} s of CPU)", flush=True)
-    small, large = found[12], found[120]
+    small, large = found[fewer], found[10 * fewer]
     for clock, name in enumerate(("wall", "CPU")):
         against_reading = total(small, clock, figures=False) / small["read_csv"][clock]
         growth = total(large, clock, figures=True) / total(small, clock, figures=True)
         print(
-            f"{name}: 12 participants take {total(small, clock, figures=True):.1f} s; without "
-            f"figures, {against_reading:.1f} times read_csv. 120 take {growth:.1f} times as long."
+            f"{name}: {fewer} participants take {total(small, clock, figures=True):.1f} s; "
+            f"without figures, {against_reading:.1f} times read_csv. Ten times as many take "
+            f"{growth:.1f} times as long."
         )
 
 

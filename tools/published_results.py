@@ -1,11 +1,12 @@
 """Rewrite the tables of docs/published-results.md from fresh predictions.
 
-    python tools/published_results.py
+    python tools/published_results.py [PROTOCOL...]
 
 Human figures are the papers' own. Everything else is `vrlab.predict` at default settings.
 """
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -152,12 +153,11 @@ def dachner2021_exp2(prediction: vrlab.Analysis) -> str:
     ]
     # Turns are mirrored to the right, so a pole on the left turns toward the walker.
     headings = [
-        (f"Heading (°), pole at 60°: {label}", human, means(beside, chosen))
+        (f"Heading (°), pole at 60° and {distance} m: {label}", human, means(beside, chosen))
+        for distance in (1, 4)
         for label, human, chosen in (
-            ("toward", "larger", "eccentricity < 0"),
-            ("away", "smaller", "eccentricity > 0"),
-            ("at 1 m", "larger", "distance == 1"),
-            ("at 4 m", "smaller", "distance == 4"),
+            ("toward", "larger", f"distance == {distance} and eccentricity < 0"),
+            ("away", "smaller", f"distance == {distance} and eccentricity > 0"),
         )
     ]
     return table(speeds + headings, ["visual", "metric", "double-decay"])
@@ -209,9 +209,9 @@ SECTIONS = {
 
 def main() -> None:
     page = PAGE.read_text(encoding="utf-8")
-    for name, describe in SECTIONS.items():
+    for name in sys.argv[1:] or SECTIONS:
         models = FOLLOWING if name.startswith("rio2014") else CROWD
-        block = describe(vrlab.predict(name, models=models, examples=0))
+        block = SECTIONS[name](vrlab.predict(name, models=models, examples=0))
         marked = rf"(<!-- {name} -->\n).*?(<!-- end -->)"
         page, count = re.subn(marked, rf"\g<1>{block}\n\g<2>", page, flags=re.DOTALL)
         if count != 1:

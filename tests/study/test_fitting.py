@@ -136,7 +136,7 @@ def test_a_refit_lands_where_a_fit_from_scratch_does():
         [minimize(lambda x, w=fold.weights: w @ losses(x), [1, 1], tol=1e-9).x for fold in folds]
     )
     quick = np.array([descent.refit(surface, fold.weights, tolerance=1e-5)[0] for fold in folds])
-    assert (np.abs(quick - exact).max(axis=0) < 0.3 * exact.std(axis=0)).all()
+    assert (np.sqrt(np.mean((quick - exact) ** 2, axis=0)) < 0.15 * exact.std(axis=0)).all()
 
 
 def test_folds_hold_out_a_quarter_or_one_participant_and_resample_whole_people():

@@ -80,7 +80,7 @@ def test_the_command_reports_power_recovery_and_differences(vrlab, tmp_path, mon
 
 
 def test_groups_of_participants_are_planned_too(tmp_path):
-    text = FAINT.replace("repetitions:", "between: {far: [1.5, 6]}\nrepetitions:")
+    text = FAINT.replace("repetitions:", "between: {far: [2, 6]}\nrepetitions:")
     protocol = write_protocol(tmp_path, text.replace("radius: 2", "radius: $far"))
     plan = api.plan(protocol, models="metric", participants=[9], walkers=5, studies=50, workers=1)
     assert set(plan.power["effect"]) == {"far", "perturbed", "far × perturbed"}

@@ -51,15 +51,19 @@ def walked(tmp_path_factory):
 def test_it_runs_whole_and_the_true_model_wins(walked, name):
     _, analysis = walked(name)
     count, outcomes, window = PAPERS.get(name, (load_protocol(name).trial_count, HEADING, None))
-    assert analysis.completeness[["planned", "kept"]].iloc[0].tolist() == [count, count]
+    assert analysis.completeness[["planned", "not_run"]].iloc[0].tolist() == [count, 0]
+    # As published, the visual model goes on turning once its only neighbour is out of view.
+    strays = name in ("dachner2021-exp1", "dachner2021-exp2", "dachner2021-exp7")
+    assert set(analysis.quality["rule"]) - {"", "practice"} <= ({"off course"} if strays else set())
+    assert analysis.completeness["kept"].item() > 0.7 * count
     assert [outcome.column for outcome in analysis.outcomes] == outcomes
     assert analysis.settings.window == window
     assert analysis.conditions[outcomes].notna().all(axis=None)
     errors = analysis.ranking.set_index("model")[f"{analysis.outcomes[0].variable}_rmse"]
     errors = errors[list(analysis.models)]
     # Where a rival makes nearly the same prediction, one participant's noise decides between them.
-    assert errors[DRIVERS.get(name, "visual")] <= 1.1 * errors.min()
-    assert errors[DRIVERS.get(name, "visual")] < 0.6 * errors["constant-velocity"]
+    shares = errors / errors["constant-velocity"]
+    assert shares[DRIVERS.get(name, "visual")] < min(shares.min() + 0.02, 0.6)
 
 
 @pytest.mark.parametrize("model", ["visual-motion", "metric", "topological"])

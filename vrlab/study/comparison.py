@@ -35,6 +35,8 @@ class Comparison:
         ends = begins + [len(walk.time) for walk in walks]
         self.time = np.arange(begins.min(), ends.max()) * self.step
         self._spans = [slice(*span) for span in np.stack([begins, ends], 1) - begins.min()]
+        starts = [s.stop - len(w.scenario.time) for s, w in zip(self._spans, walks, strict=True)]
+        self._replayed = slice(min(starts), None)
 
         values = np.full((len(self.sources), len(walks), 4, len(self.time)), np.nan)
         self.diverged = np.zeros(values.shape[:2], dtype=bool)
@@ -100,12 +102,15 @@ class Comparison:
 
     def errors(self) -> pd.DataFrame:
         """The mean of a cell's differences is the difference of its mean time series."""
-        observed, modelled = self.values[0], self.values[1:]
+        observed, modelled = (
+            self.values[0, ..., self._replayed],
+            self.values[1:, ..., self._replayed],
+        )
         difference = self._mirrored(modelled - observed)
-        difference[:, :, HEADING] = (difference[:, :, HEADING] + 180) % 360 - 180
+        difference[:, :, HEADING] = _wrapped(difference[:, :, HEADING])
         members = list(self._units.values())
         mean = _cell_means(difference, members)
-        accelerations = self._accelerations
+        accelerations = self._accelerations[..., self._replayed]
         of_trials = {
             "acceleration_rmse": measures.root_mean_square(accelerations[1:] - accelerations[0]),
             "heading_r": measures.correlate(observed[:, HEADING], modelled[:, :, HEADING]),
@@ -133,7 +138,7 @@ class Comparison:
         difference[0, :, SPEED] -= self._each("base_speed")[:, None]
         starts = np.array([walk.scenario.time[0] for walk in self.walks])
         difference[0].transpose(1, 0, 2)[:, ~self._between(starts)] = np.nan
-        difference[:, :, HEADING] = (difference[:, :, HEADING] + 180) % 360 - 180
+        difference[:, :, HEADING] = _wrapped(difference[:, :, HEADING])
         mean = _cell_means(self._mirrored(difference), list(self._units.values()))[0]
         table = self._unit_keys.assign(**_sizes(mean, "rmse"), **_sizes(mean, "mae"))
         table.insert(0, "bound", np.where(table.pop("is_control"), "floor", "ceiling"))
@@ -248,6 +253,10 @@ def _cell_means(values: Array, members: Sequence[IntArray]) -> Array:
         for each in members
     ]
     return np.stack(means, axis=1)
+
+
+def _wrapped(degrees: Array) -> Array:
+    return np.asarray(degrees - 360 * np.round(degrees / 360))
 
 
 def _sizes(difference: Array, kind: str) -> dict[str, Array]:

@@ -109,7 +109,13 @@ class Findings:
     def notes(self) -> list[str]:
         trials = self._trials()
         diverged = trials.loc[trials["excluded"] == DIVERGED, "source"].value_counts()
+        modelled = trials[(trials["source"] != self._source) & (trials["final_heading"].abs() > 90)]
+        strayed = modelled["source"].value_counts() if self._leads else {}
         return [
+            f"{name} ends over 90° off course in {count} trial(s), which are kept. A model with no "
+            "damping goes on turning once nobody is in view; see alone_damping in vrlab models."
+            for name, count in strayed.items()
+        ] + [
             f"{name} diverged in {count} trial(s). They are marked in trials.csv and left out of "
             "that model's means and errors, which flatters it."
             for name, count in diverged.items()

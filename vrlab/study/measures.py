@@ -15,9 +15,9 @@ _NEARLY_ONE = 1 - 1e-9
 
 def known_mean(values: Array, *, axis: int = -1, where: BoolArray | bool = True) -> Array:
     """The mean of the values that are there; NaN if none is."""
-    known = np.isfinite(values) & where
-    total = np.where(known, values, 0.0).sum(axis=axis)
-    count = known.sum(axis=axis)
+    known = np.isfinite(values) if where is True else np.isfinite(values) & where
+    total = np.add.reduce(values, axis=axis, where=known)
+    count = np.count_nonzero(known, axis=axis)
     return np.asarray(np.where(count > 0, total / np.maximum(count, 1), np.nan))
 
 

@@ -32,7 +32,7 @@ def fed_variable(model: Model, walk: Walk, *, following: bool) -> str | None:
 
 def scenario_for(model: Model, walk: Walk, fed: str | None = None) -> Scenario:
     """Where size and depth conflict, visual models go by size and the others by depth."""
-    scenario = walk.drawn if walk.drawn and getattr(model, "uses_depth", False) else walk.scenario
+    scenario = walk.drawn if walk.drawn and model.uses_depth else walk.scenario
     if fed is None or walk.observed is None:
         return scenario
     recorded = walk.observed[ROW[fed], walk.replayed]

@@ -55,7 +55,7 @@ def analyze_sessions(paths: Sequence[Path], request: Request) -> Analysis:
 def session_optics(
     paths: Sequence[Path], request: Request, *, trials: Sequence[int] | None
 ) -> pd.DataFrame:
-    """The optical variables over whole trials; `trials` picks some by number."""
+    """The optical variables from when the crowd is up to speed; `trials` picks some by number."""
     if not names_sessions(paths, request):
         raise InputError(
             "holds no vrlab session. For a trajectory file, analyze gives the optical variables "
@@ -65,7 +65,7 @@ def session_optics(
     study = open_study(paths, request)
     whole = study.settings.model_copy(update={"model_lead": math.inf, "drop_first": 0.0})
     tables = {
-        (walk.participant, walk.trial): optical_table(walk, walk.observed)
+        (walk.participant, walk.trial): optical_table(walk, walk.observed[:, walk.replayed])
         for screened in Screening(replace(study, settings=whole)).participants("Reading")
         for walk in kept_walks(screened)
         if walk.observed is not None and (trials is None or walk.trial in trials)

@@ -48,7 +48,7 @@ class Descent:
         down = np.array([self.losses(centre - step) for step in steps])
         bend = up + down - 2 * middle
         curvature = np.empty((len(loss), len(point), len(point)))
-        curvature[:, *np.diag_indices(len(point))] = bend.T / sizes**2
+        curvature[:, range(len(point)), range(len(point))] = bend.T / sizes**2
         for i, j in combinations(range(len(point)), 2):
             both = steps[i] + steps[j]
             mixed = self.losses(centre + both) + self.losses(centre - both) - 2 * middle
@@ -72,7 +72,7 @@ class Descent:
             if promised < self.roughness or radius < self.step / 20:
                 break
             loss = self.losses(point)
-            gained = weights @ (surface.loss - loss)
+            gained = float(weights @ (surface.loss - loss))
             radius = _next_radius(radius, point - surface.point, gained / promised)
             if gained > 0:
                 surface = self.expand(point, loss)
@@ -94,13 +94,13 @@ class Descent:
             if promised < tolerance and attempt:
                 break
             found, step = self.losses(target), target - point
-            gained = weights @ (loss - found)
+            gained = float(weights @ (loss - found))
             as_promised = abs(gained - promised) <= _AGREEMENT * promised + tolerance
             if np.abs(step).max() < 0.99 * radius and (as_promised or self.is_near(target, point)):
                 return target, found
             radius = _next_radius(radius, step, gained / max(promised, 1e-300))
             if gained > 0:
-                new_slope = self._slope(target, weights @ found, weights, curvature)
+                new_slope = self._slope(target, float(weights @ found), weights, curvature)
                 curvature = _corrected(curvature, step, new_slope - slope)
                 point, loss, slope = target, found, new_slope
         return point, loss

@@ -179,7 +179,7 @@ class _ModelFit:
         warnings = doubts(
             space,
             point=surface["point"],
-            curvature=surface["curvature"].mean(axis=0),
+            slopes=surface["slope"],
             profiles=[profile["loss"] for profile in self.found["profiles"]],
             resampled=resampled,
         )

@@ -12,17 +12,17 @@ _STRONG_CORRELATION = 0.9
 
 
 def doubts(
-    space: Space, *, point: Array, curvature: Array, profiles: list[Array], resampled: Array
+    space: Space, *, point: Array, slopes: Array, profiles: list[Array], resampled: Array
 ) -> list[str]:
     """For each parameter, why it is not identified; empty if it is.
 
-    `curvature` is of the mean loss at `point`, `profiles` are the losses along each parameter,
-    and `resampled` is (samples, parameters), in the parameters' own units.
+    `slopes` are those of each trial's loss at `point`, `profiles` the mean loss along each
+    parameter, and `resampled` is (samples, parameters), in the parameters' own units.
     """
     names = [parameter.name for parameter in space.parameters]
     idle = np.array([np.ptp(profile) < _NO_EFFECT for profile in profiles])
     at_limit = np.minimum(point - space.low, space.high - point) < _AT_LIMIT
-    partners = _ridge_partners(curvature, ~idle & ~at_limit)
+    partners = _ridge_partners(slopes.T @ slopes, ~idle & ~at_limit)
     values = space.values(point)
     # A parameter that may have either sign can be well known to be near zero.
     size = np.maximum(np.abs(values), np.where(space.low < 0, 2 * space.scale, 0))
@@ -46,13 +46,13 @@ def doubts(
     return found
 
 
-def _ridge_partners(curvature: Array, active: np.ndarray) -> dict[int, int]:
-    """Parameters along a level ridge, where refits would stay put and look precise."""
-    axes = np.flatnonzero(active & (curvature.diagonal() > 0))
+def _ridge_partners(products: Array, active: np.ndarray) -> dict[int, int]:
+    """Parameters along a ridge that is level in every trial: refits stay put, and look precise."""
+    axes = np.flatnonzero(active & (products.diagonal() > 0))
     if len(axes) < 2:
         return {}
-    scale = np.sqrt(curvature.diagonal()[axes])
-    heights, directions = np.linalg.eigh(curvature[np.ix_(axes, axes)] / np.outer(scale, scale))
+    scale = np.sqrt(products.diagonal()[axes])
+    heights, directions = np.linalg.eigh(products[np.ix_(axes, axes)] / np.outer(scale, scale))
     inflation = directions / np.maximum(heights, 1e-9) @ directions.T
     links = np.abs(inflation - np.diag(inflation.diagonal()))
     return {

@@ -71,7 +71,7 @@ def people_shader(*, cutouts: bool = False) -> Shader:
 
 def make_person(character: Character, level: int) -> NodePath:
     used, triangles = np.unique(character.details[level].triangles, return_inverse=True)
-    moves = moves_to_coarser(character, level, used)
+    moves = moves_to_coarser(character, level, used.astype(np.int64))
     person = make_mesh(
         "person",
         triangles,

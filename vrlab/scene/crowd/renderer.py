@@ -74,7 +74,8 @@ class CrowdRenderer:
         self._shadows.set_instance_count(len(bodies))
         nothing = np.zeros(len(bodies))
         position = np.zeros((len(bodies), 2))
-        self.update(CrowdFrame(position, position, *[nothing] * 4, nothing > 0), (0, 0, 0))
+        nobody = CrowdFrame(position, position, nothing, nothing, nothing, nothing, nothing > 0)
+        self.update(nobody, (0, 0, 0))  # compiles the kernels, the first time
         self.hide()
 
     def set_shadows(self, on_ground: bool) -> None:

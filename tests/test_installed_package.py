@@ -30,7 +30,7 @@ def installed(wheel, tmp_path_factory):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
     variables = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
-    variables["PYTHONPATH"] = str(site)
+    variables |= {"PYTHONPATH": str(site), "PYTHONIOENCODING": "utf-8"}
 
     def run(*arguments):
         done = subprocess.run(

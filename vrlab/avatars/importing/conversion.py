@@ -111,7 +111,7 @@ def _assemble(figure: Figure, anatomy: Anatomy, atlas: Atlas) -> Character:
     return Character(
         positions=figure.positions[vertex],
         normals=figure.normals[vertex],
-        uvs=distinct[:, 1:],
+        uvs=distinct[:, 1:].astype(float),
         joints=joints[vertex].astype(np.uint8),
         weights=weights[vertex],
         details=(Detail(triangles.astype(np.uint32), 0.0),),

@@ -1,7 +1,6 @@
 """Repeated-measures ANOVA, with any number of factors within and between subjects."""
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -109,7 +108,9 @@ def _contrast_scores(cells: Array, axes: Sequence[int]) -> Array:
         helmert(levels) if axis in axes else np.full((1, levels), levels**-0.5)
         for axis, levels in enumerate(cells.shape[1:])
     ]
-    basis = reduce(np.kron, bases, np.ones((1, 1)))
+    basis: Array = np.ones((1, 1))
+    for factor in bases:
+        basis = np.asarray(np.kron(basis, factor), float)
     return np.asarray(cells.reshape(len(cells), -1) @ basis.T)
 
 

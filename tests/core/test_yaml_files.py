@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from ruamel.yaml import YAML
 
 from vrlab.core.errors import InputError
@@ -21,6 +21,10 @@ class Hall(BaseModel, extra="forbid"):
     name: str = ""
     walls: list[Wall] = []
     marks: list[float] = []
+
+
+class Door(BaseModel, extra="forbid"):
+    width: Annotated[float, quantity("m", low=-9, high=9)] = Field(gt=0, le=3)
 
 
 def load(folder, content):
@@ -124,3 +128,15 @@ def test_what_is_written_reads_back_as_ruamel_reads_it(tmp_path_factory, data):
     path = tmp_path_factory.getbasetemp() / "round-trip.yaml"
     path.write_text(format_yaml(data), encoding="utf-8")
     assert read_yaml(path).data == YAML(typ="safe", pure=True).load(path) == data
+
+
+@pytest.mark.parametrize(("width", "limit"), [("0", "0"), ("-1 m", "0"), ("4", "at most 3")])
+def test_a_quantity_keeps_the_limits_of_its_field(tmp_path, width, limit):
+    (tmp_path / "door.yaml").write_text(f"width: {width}", encoding="utf-8")
+    with pytest.raises(InputError, match=f"out of range. It must be .*{limit}"):
+        load_yaml(tmp_path / "door.yaml", Door)
+
+
+def test_a_file_of_another_kind_is_called_so(tmp_path):
+    with pytest.raises(InputError, match="another kind of file"):
+        load(tmp_path, "version: 1\ntitle: a\nfactors: {}\ncrowd: {}\npractice: 2\n")

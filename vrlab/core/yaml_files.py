@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 from ruamel.yaml import YAML
 from ruamel.yaml.representer import SafeRepresenter
 
@@ -58,6 +59,8 @@ class YamlDocument:
             return model.model_validate(data)
         except ValidationError as failure:
             errors = failure.errors(include_url=False)
+        if not at:
+            self._refuse_another_kind(errors)
         # A misspelt key also shows as a missing one, which would only mislead.
         misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
         messages: dict[tuple[int, str], str] = {}
@@ -71,6 +74,20 @@ class YamlDocument:
         ((line, _), first), *rest = sorted(messages.items())
         more = "".join(f"\n{self.file}, line {at}: {message}" for (at, _), message in rest)
         raise InputError(first + more, file=self.file, line=line)
+
+    def _refuse_another_kind(self, errors: Sequence[ErrorDetails]) -> None:
+        unknown = [
+            str(error["loc"][0])
+            for error in errors
+            if error["type"] == "extra_forbidden" and len(error["loc"]) == 1
+        ]
+        if len(unknown) >= 4 and len(unknown) > 0.6 * len(self.root.children):
+            raise InputError(
+                f"seems to be another kind of file: most of its keys ({', '.join(unknown[:3])} "
+                "...) do not belong here. Check that the protocol, lab file and so on are each "
+                "named in their own place.",
+                file=self.file,
+            )
 
     def _find(self, location: Location) -> tuple[int, str]:
         node, name = self.root, ""

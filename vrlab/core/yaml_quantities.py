@@ -47,10 +47,15 @@ class Quantity:
     low: float
     high: float
 
-    def __get_pydantic_core_schema__(self, _: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        limits: Any = handler(kind)  # those of `Field(gt=...)`, which hold too
+        low = max(self.low, limits.get("ge", -math.inf))
+        high = min(self.high, limits.get("le", math.inf))
         number = core_schema.float_schema(
-            ge=self.low if math.isfinite(self.low) else None,
-            le=self.high if math.isfinite(self.high) else None,
+            gt=limits.get("gt"),
+            lt=limits.get("lt"),
+            ge=low if math.isfinite(low) else None,
+            le=high if math.isfinite(high) else None,
             allow_inf_nan=False,
             metadata={"pydantic_js_updates": {"unit": self.unit}},
         )

@@ -22,6 +22,12 @@ def find_trajectory_files(paths: Sequence[Path]) -> list[Path]:
                 and not file.name.lower().startswith(_DESCRIPTIONS)
                 and file.is_file()
             )
+            if found and not (found := _without_results(found)):
+                raise InputError(
+                    "holds vrlab's results, not recordings. Name the sessions or trajectory "
+                    "files that they came from.",
+                    file=path,
+                )
         if not found:
             raise InputError(
                 f"holds no session and no trajectory file ({', '.join(SUFFIXES)}). Check the "
@@ -31,3 +37,18 @@ def find_trajectory_files(paths: Sequence[Path]) -> list[Path]:
         for file in found:
             files.setdefault(file.resolve(), file)
     return list(files.values())
+
+
+def _without_results(files: list[Path]) -> list[Path]:
+    """A report links the tables that were written with it, all but those without rows."""
+    reports = {file.parent / "report.html" for file in files}
+    pages = {report.parent: report.read_bytes() for report in reports if report.is_file()}
+
+    def is_result(file: Path) -> bool:
+        if file.suffix != ".csv" or b"Made with vrlab" not in pages.get(file.parent, b""):
+            return False
+        with file.open("rb") as table:
+            table.readline()
+            return not table.read(1) or f'href="./{file.name}"'.encode() in pages[file.parent]
+
+    return [file for file in files if not is_result(file)]

@@ -1,5 +1,6 @@
 """Any supported trajectory file as tracks, with its format recognised from the content."""
 
+import json
 import os
 import re
 from pathlib import Path
@@ -69,12 +70,24 @@ def _read_source(path: Path, options: ReadOptions) -> Source:
     top = text[:_SIGNATURE_REACH]
     reader = next((read for signature, read in _MAKERS if signature.search(top)), read_table)
     source = reader(text, sniff_dialect(text), options)
+    source.source = source.source or _session_source(path)
     if encoding == "cp1252" and not all(name.isascii() for name in source.names):
         source.notes.append(
             "The file is not UTF-8, so names were read as Western European (Windows-1252). If "
             "they look wrong, save it as UTF-8."
         )
     return source
+
+
+def _session_source(path: Path) -> str:
+    """A head.csv does not say who walked, but the session that it lies in does."""
+    session = path.resolve().parent.parent / "session.json"
+    if path.name != "head.csv":
+        return ""
+    try:
+        return str(json.loads(session.read_bytes())["source"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return ""
 
 
 def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:

@@ -2,11 +2,14 @@ import re
 from html import unescape
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import vrlab
+from vrlab.core.errors import InputError
 from vrlab.study.statistics.summary import crossed_design
+from vrlab.tracks.folders import find_trajectory_files
 
 PROTOCOL = """
 version: 1
@@ -78,3 +81,42 @@ def test_controls_are_tested_only_when_they_are_part_of_the_crossing():
     crossed = pd.DataFrame(rows, columns=["condition", "size", "row", "is_control"])
     assert crossed_design(crossed, ["size", "row"]) == (list("abcd"), ["size", "row"])
     assert crossed_design(crossed[1:], ["size", "row"]) == (list("cd"), ["row"])
+
+
+def single_file(folder):
+    """Four people in a line, each taking up the speed of the one ahead a second later."""
+    time = np.arange(0, 34, 0.1)
+    walkers = [
+        pd.DataFrame(
+            {"id": n, "time": time, "x": 0.0, "y": time - 1.5 * n + 0.3 * np.sin(time - n)}
+        )
+        for n in range(4)
+    ]
+    folder.mkdir()
+    pd.concat(walkers).to_csv(folder / "line.csv", index=False)
+    return folder
+
+
+def test_a_real_recording_is_not_described_as_an_experiment(tmp_path):
+    data = single_file(tmp_path / "data")
+    analysis = vrlab.analyze(data, models="speed-matching,constant-velocity", examples=1)
+    report = vrlab.write_report(analysis, data / "results")
+    figures = "".join(svg.read_text(encoding="utf-8") for svg in data.rglob("*.svg"))
+    assert "leader" in figures
+    for word in ("perturb", "control trial", "mirror", "Heading RMSE", "participant "):
+        assert word not in words(report) + figures
+    assert find_trajectory_files([data]) == [data / "line.csv"]
+    with pytest.raises(InputError, match="results, not recordings"):
+        find_trajectory_files([report.parent])
+
+
+def test_an_earlier_analysis_leaves_no_tests_behind(one_participant, tmp_path):
+    (tmp_path / "anova.csv").write_text("F\n12.3\n", encoding="utf-8")
+    analysis = vrlab.analyze(one_participant.parents[1] / "logs", models="visual", examples=0)
+    vrlab.write_report(analysis, tmp_path)
+    assert not (tmp_path / "anova.csv").exists()
+
+
+def test_a_simulated_head_file_is_not_taken_for_a_person(one_participant):
+    head = next(one_participant.parents[1].rglob("head.csv"))
+    assert vrlab.analyze(head, models="constant-velocity", examples=0).source == "simulated"

@@ -56,7 +56,7 @@ def test_the_page_loads_nothing_and_its_links_lead_to_files(written):
     links = re.findall(r'href="([^"#]+)"', html)
     assert len(links) == 2
     assert all((written.parent / link).is_file() for link in links)
-    assert "1 more rows" in html
+    assert "The file has 1 more.\n" in html
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from vrlab.core.tables import write_table
 from vrlab.report.figures.conditions import condition_figures
-from vrlab.report.figures.errors import ERROR_LABELS, error_figures
+from vrlab.report.figures.errors import ERROR_LABELS, error_figures, heading_errors_differ
 from vrlab.report.figures.panels import Source, sources_of
 from vrlab.report.figures.paths import path_figures
 from vrlab.report.figures.series import series_figures, time_label
@@ -15,7 +16,7 @@ from vrlab.report.sections.common import caveat_blocks, files_section
 from vrlab.report.sections.methods import methods_section
 from vrlab.report.sections.quality import quality_section
 from vrlab.report.sections.result import result_blocks
-from vrlab.report.sections.statistics import statistics_section
+from vrlab.report.sections.statistics import statistics_section, statistics_tables
 from vrlab.study.results import Analysis
 from vrlab.study.statistics.summary import compute_statistics
 
@@ -30,13 +31,24 @@ _RANKING = {
 def write_analysis_report(analysis: Analysis, out: Path, pictures: Sequence[Picture] = ()) -> Path:
     """Write report.html, with its figures and statistics, beside the analysis's tables."""
     statistics = compute_statistics(analysis)
+    tests = statistics_tables(statistics)
+    for name, table in tests.items():
+        if len(table):
+            write_table(table, Path(out) / f"{name}.csv")
+        else:  # an earlier analysis's tests would pass for this one's
+            (Path(out) / f"{name}.csv").unlink(missing_ok=True)
     sources = sources_of(analysis.source, analysis.models)
+    segments = analysis.kind == "trajectories"
     observed = analysis.kind != "prediction"
-    means = [] if analysis.kind == "trajectories" else _means(analysis, sources)
+    means = [] if segments or analysis.conditions.empty else _means(analysis, sources)
     errors = _errors(analysis) if observed else []
     lead = [*result_blocks(analysis, statistics), *means, *errors, *caveat_blocks(analysis.caveats)]
     trials = single_trial_figures(
-        analysis.example_walkers, analysis.example_neighbours, sources, time=time_label(analysis)
+        analysis.example_walkers,
+        analysis.example_neighbours,
+        sources,
+        time=time_label(analysis),
+        segments=segments,
     )
     sections = [
         Section("Result", lead),
@@ -49,9 +61,12 @@ def write_analysis_report(analysis: Analysis, out: Path, pictures: Sequence[Pict
             if observed
             else []
         ),
-        Section("Single trials", [*trials[:1], *(Folded(t.caption, [t]) for t in trials[1:])]),
+        Section(
+            "Single segments" if segments else "Single trials",
+            [*trials[:1], *(Folded(t.caption, [t]) for t in trials[1:])],
+        ),
         methods_section(analysis, statistics),
-        files_section(analysis.tables()),
+        files_section(analysis.tables() | tests),
     ]
     page = Page(
         analysis.title,
@@ -79,15 +94,22 @@ def _means(analysis: Analysis, sources: Sequence[Source]) -> list[Block]:
 def _errors(analysis: Analysis) -> list[Block]:
     ranking = analysis.ranking.dropna(axis="columns", how="all")
     ranking = ranking.replace({"model": {"floor": "(noise floor)", "ceiling": "(doing nothing)"}})
+    if not heading_errors_differ(analysis):
+        ranking = ranking.drop(columns=list(ranking.filter(like="heading")))
     blocks: list[Block] = [*error_figures(analysis)]
     if len(ranking):
-        blocks.append(Table("ranking", "The models, best first.", ranking, _RANKING, csv=False))
+        caption = f"The models, by {analysis.outcomes[0].variable} RMSE."
+        blocks.append(Table("ranking", caption, ranking, _RANKING, csv=False))
     coupling = analysis.coupling[~analysis.coupling["is_control"].astype(bool)]
-    if coupling["delay"].notna().any():
+    coupling = coupling.dropna(subset="delay")
+    if len(coupling):
         delays = coupling.groupby("source", sort=False, observed=True)["delay"]
-        headings = {"source": "Source", "mean": "Mean delay (s)", "median": "Median", "std": "SD"}
+        headings = {
+            "source": "Source", "count": "n", "mean": "Mean delay (s)", "median": "Median",
+            "std": "SD",
+        }  # fmt: skip
         caption = "Delay behind the leader: the peak of the cross-correlation of accelerations."
-        rows = delays.agg(["mean", "median", "std"]).reset_index()
+        rows = delays.agg(["count", "mean", "median", "std"]).rename(observed_name).reset_index()
         blocks.append(Table("coupling", caption, rows, headings, csv=False))
     return blocks
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Canvas
 from vrlab import __version__
 from vrlab.report.figures.panels import WIDTH, add_legend, sources_of
 from vrlab.report.figures.single_trials import single_trial_figures
-from vrlab.report.labels import banner_for, counted, observed_name
+from vrlab.report.labels import banner_for, observed_name
 from vrlab.report.page import (
     Block,
     Bullets,
@@ -28,6 +28,7 @@ from vrlab.report.sections.methods import filter_sentence
 from vrlab.report.sections.quality import exclusion_blocks
 from vrlab.report.style import COLOURS, GREY, INK
 from vrlab.study.results import Fit
+from vrlab.tracks.readers.source import counted
 
 _PARAMETERS = {
     "model": "Model", "parameter": "Parameter", "unit": "Unit", "start": "Start",
@@ -46,14 +47,18 @@ def write_fit_report(fit: Fit, out: Path) -> Path:
     notes: list[Block] = [Bullets(fit.notes)] if fit.notes else []
     sources = sources_of(fit.source, fit.example_walkers["source"].unique())
     sources = [each for each in sources if each.observed or each.name != fit.source]
+    unit = fit_units(fit)[0]
+    quality = exclusion_blocks(fit.quality) if len(fit.quality) else []
     sections = [
         Section("Result", _result(fit)),
         Section("Parameters", _parameters(fit)),
         Section(
-            "Single trials",
-            single_trial_figures(fit.example_walkers, None, sources, time="Time (s)"),
+            f"Single {unit}s",
+            single_trial_figures(
+                fit.example_walkers, None, sources, time="Time (s)", segments=unit == "segment"
+            ),
         ),
-        Section("Data quality", [*exclusion_blocks(fit.quality), *notes]),
+        Section("Data quality", [*quality, *notes]),
         Section("Methods", [Text(_methods(fit))]),
         files_section(fit.tables()),
     ]
@@ -66,31 +71,48 @@ def write_fit_report(fit: Fit, out: Path) -> Path:
     return write_page(page, Path(out) / "report.html")
 
 
+def fit_units(fit: Fit) -> tuple[str, str]:
+    """The words for what was fitted, and whose it was. Only sessions have rows of quality."""
+    return ("trial", "participant") if len(fit.quality) else ("segment", "walker")
+
+
 def _result(fit: Fit) -> list[Block]:
+    unit, who = fit_units(fit)
     best = fit.ranking.iloc[0]
     if pd.notna(best["split_score"]):
-        score = f"{format_number(best['split_score'])} on held-out trials"
+        score = f"{format_number(best['split_score'])} on held-out {unit}s"
     else:
-        score = f"{format_number(best['fitted_score'])} on the trials fitted; none was held out"
+        score = f"{format_number(best['fitted_score'])} on the {unit}s fitted; none was held out"
     unidentified = fit.parameters[~fit.parameters["identified"].astype(bool)]
     headings = {"model": "Model", "free_parameters": "Free parameters", **_SCORES}
     draw = partial(_draw_scores, ranking=fit.ranking, label=fit.score_label)
     caption = "Each model's score. The held-out ones are those to report."
+    scored = f"Scores: {fit.score_label}, of single {unit}s."
+    if unit == "trial":
+        scored += " The errors of vrlab analyze are of mean time series, which are less noisy."
     return [
         Text(f"{best['model']} did best: its {fit.score_label} was {score}.", "lead"),
-        Facts({"Participants": str(fit.participant_count), "Trials": str(fit.trial_count)}),
+        Facts(
+            {
+                f"{who.title()}s": str(fit.participant_count),
+                f"{unit.title()}s": str(fit.trial_count),
+            }
+        ),
         *(
             Text(f"{row.model}: {row.parameter} is not identified: {row.warning}", "warning")
             for row in unidentified.itertuples()
         ),
         Figure("scores", caption, draw, (8.0, 1.4 + 0.36 * len(fit.ranking))),
-        Table("ranking", f"Scores: {fit.score_label}.", fit.ranking, headings, csv=False),
+        Table("ranking", scored, fit.ranking, headings, csv=False),
         *caveat_blocks(fit.caveats),
     ]
 
 
 def _parameters(fit: Fit) -> list[Block]:
-    caption = "Estimates with bootstrap intervals."
+    intervals = fit.parameters["estimate_low"].notna().any()
+    caption = (
+        "Estimates with bootstrap intervals." if intervals else "Estimates, with no intervals."
+    )
     blocks: list[Block] = [Table("parameters", caption, fit.parameters, _PARAMETERS, csv=False)]
     if count := len(fit.parameters):
         caption = (
@@ -133,17 +155,18 @@ def _draw_profiles(canvas: Canvas, *, fit: Fit) -> None:
 
 
 def _methods(fit: Fit) -> str:
+    unit, who = fit_units(fit)
     aim = "maximise" if fit.objective == "correlation" else "minimise"
     sentences = [
         filter_sentence(fit.settings),
         f"With vrlab {__version__}, parameters were fitted to {aim} the {fit.score_label} over "
-        f"{counted(fit.trial_count, 'trial')} of {counted(fit.participant_count, 'participant')}.",
+        f"{counted(fit.trial_count, unit)} of {counted(fit.participant_count, who)}.",
     ]
     schemes = set(fit.folds["scheme"])
     if "split" in schemes:
         sentences.append(f"Held-out scores are means over {fit.splits} random 75/25 splits.")
     if "participant" in schemes:
-        sentences.append("Each participant was also left out in turn.")
+        sentences.append(f"Each {who} was also left out in turn.")
     if fit.resamples:
         sentences.append(f"Intervals come from {fit.resamples} bootstrap samples.")
     return " ".join([*sentences, *fit.method, f"The random seed was {fit.seed}."])

@@ -43,9 +43,5 @@ def levels_text(levels: Mapping[str, object]) -> str:
     return ", ".join(f"{name} {level_text(level)}" for name, level in levels.items())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Sequence[str], last: str = "and") -> str:
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {last} {items[-1]}"

@@ -116,11 +116,18 @@ def _differences(plan: Plan) -> list[Block]:
         return []
     headings = {
         "condition": "Condition", "model": "Model", "other": "Against",
-        "heading_difference": "Final heading (°)", "speed_difference": "Final speed (m/s)",
+        "heading_difference": "Final heading differs by (°)",
+        "speed_difference": "Final speed differs by (m/s)",
         "separation": "Separation",
     }  # fmt: skip
     caption = "The largest differences. Separation is in standard deviations between participants."
-    return [Table("differences", caption, plan.differences, headings, csv=False, most_rows=12)]
+    # That any model differs from doing nothing says little about the design.
+    rows = plan.differences
+    with_baseline = (rows[["model", "other"]] == "constant-velocity").any(axis="columns")
+    if with_baseline.any() and not with_baseline.all():
+        rows = rows.iloc[with_baseline.argsort(kind="stable")]
+        caption += " Differences from constant-velocity come last."
+    return [Table("differences", caption, rows, headings, csv=False, most_rows=12)]
 
 
 def _assumptions(plan: Plan) -> list[Block]:

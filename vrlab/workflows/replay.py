@@ -18,6 +18,7 @@ from vrlab.session.lab import lab_from_dict
 from vrlab.study import walks
 from vrlab.study.replays import only_following, replay
 from vrlab.tracks.motion import Motion
+from vrlab.tracks.readers.source import counted
 
 _BRIDGED_GAP = 0.25  # seconds
 _SOURCES = {"simulated": "Simulated participant.", "desktop": "Walked at a desk."}
@@ -119,8 +120,8 @@ def choose_attempts(
     recorded = sorted({choice.attempt.trial for choice in choices})
     if absent := sorted(set(trials) - set(recorded)):
         raise InputError(
-            f"has no recording of trial {absent[0]}. It has {len(recorded)} trial(s), numbered "
-            f"from {recorded[0]} to {recorded[-1]}.",
+            f"has no recording of trial {absent[0]}. It has {counted(len(recorded), 'trial')}, "
+            f"numbered from {recorded[0]} to {recorded[-1]}.",
             file=path,
         )
     choices = [choice for choice in choices if not trials or choice.attempt.trial in trials]
@@ -169,7 +170,7 @@ def write_videos(
                 path = path.with_stem(f"{path.stem}-again")
             files[path] = [choice]
     size = (round(height * 8 / 9) * 2, height // 2 * 2)  # 16:9, and even for the encoder
-    description = f"Filming {len(choices)} attempt(s)"
+    description = f"Filming {counted(len(choices), 'attempt')}"
     with Engine() as engine, progress(description, total=_STEPS * len(choices)) as advance:
         recorder = Recorder(engine, size=size, rate=rate, above=above)
         for path, clips in files.items():

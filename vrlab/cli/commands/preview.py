@@ -14,7 +14,9 @@ def command(
     """Make a page with a plan, the motion profiles and first-person pictures of each condition."""
     from vrlab.protocol.loading import load_protocol
     from vrlab.workflows.preview import preview_protocol
+    from vrlab.workflows.results import check_folder
 
+    check_folder(out)
     preview = preview_protocol(load_protocol(protocol), out)
     if preview.problem:
         print(f"The page has no first-person pictures. {preview.problem}", file=sys.stderr)

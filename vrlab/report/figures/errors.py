@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import MaxNLocator
 
 from vrlab.report.figures.panels import WIDTH, add_legend
 from vrlab.report.page import Figure
@@ -23,22 +24,24 @@ _MOST_DOTS = 200
 
 def error_figures(analysis: Analysis) -> list[Figure]:
     columns = [name for name in ERROR_LABELS if analysis.ranking[name].notna().any()]
-    if not _heading_errors_differ(analysis):
+    if not heading_errors_differ(analysis):
         columns = [name for name in columns if name != "heading_rmse"]
     if not columns:
         return []
     unit = "walker" if analysis.kind == "trajectories" else "participant"
     caption = f"Mean error of each model with its 95% interval; each dot is a {unit}."
-    if analysis.ranking["model"].isin(_BOUNDS).any():
-        caption += (
-            " Walking straight on gives the noise floor in control trials, and the error of"
-            " doing nothing in perturbed ones."
-        )
+    bounds = set(analysis.ranking["model"])
+    if analysis.kind == "trajectories":
+        caption += " Doing nothing is keeping the segment's first heading and speed."
+    elif "ceiling" in bounds:
+        caption += " Doing nothing is walking straight on at the crowd's first speed."
+    if "floor" in bounds:
+        caption += " The noise floor is the error of walking straight on in control trials."
     draw = partial(_draw, analysis=analysis, columns=columns)
     return [Figure("errors", caption, draw, (WIDTH, 1.3 + 0.42 * len(analysis.models)))]
 
 
-def _heading_errors_differ(analysis: Analysis) -> bool:
+def heading_errors_differ(analysis: Analysis) -> bool:
     """Following models do not steer: all have the error of keeping their first heading."""
     errors = analysis.ranking.loc[analysis.ranking["model"].isin(analysis.models), "heading_rmse"]
     is_outcome = any(outcome.variable == "heading" for outcome in analysis.outcomes)
@@ -65,9 +68,11 @@ def _draw_error(axes: Axes, analysis: Analysis, models: Sequence[str], column: s
         axes.hlines(place, mean[f"{column}_low"], mean[f"{column}_high"], color=INK, zorder=3)
         dots = each.loc[each["model"] == name, column].to_numpy()[:_MOST_DOTS]
         spread = np.linspace(-0.25, 0.25, len(dots) + 2)[1:-1]
-        axes.plot(dots, place + spread, ".", color=INK, alpha=0.45, markersize=3.5)
+        strength = 0.45 if len(dots) <= 30 else 0.15  # a swarm of dots would hide the interval
+        axes.plot(dots, place + spread, ".", color=INK, alpha=strength, markersize=3.5)
     for bound, (label, dashes) in _BOUNDS.items():
         if bound in means.index and np.isfinite(means.loc[bound, column]):
             axes.axvline(means.loc[bound, column], color=INK, linestyle=dashes, lw=1, label=label)
     axes.set_xlabel(ERROR_LABELS[column])
     axes.set_xlim(left=0)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))

@@ -31,13 +31,15 @@ def path_figures(analysis: Analysis, sources: Sequence[Source]) -> list[Figure]:
     else:
         paths = paths[paths["source"] == analysis.source]
         groups = [("", paths)]
-        if factor and analysis.trials[factor].nunique() <= 6:
+        if factor and 1 < analysis.trials[factor].nunique(dropna=False) <= 6:
             levels = analysis.trials[[*keys, factor]].drop_duplicates(keys)
             by_level = paths.merge(levels, on=keys).groupby(factor, dropna=False, observed=True)
             groups = [(levels_text({factor: level}), rows) for level, rows in by_level]
-        panels = [
-            Panel(name, partial(_draw, rows=rows, colour=COLOURS[0])) for name, rows in groups
-        ]
+        draw = partial(_draw, colour=COLOURS[0], to_scale=analysis.kind == "trajectories")
+        panels = [Panel(name, partial(draw, rows=rows)) for name, rows in groups]
+    if analysis.kind == "trajectories":
+        caption = f"The segments' paths from above; at most {_MOST_PATHS} in a panel."
+        return panel_figures("paths", caption, panels, x="x (m)", y="y (m)", aspect=1.5)
     caption = (
         f"Paths from above, not mirrored; at most {_MOST_PATHS} in a panel. The two axes have "
         "different scales."
@@ -45,7 +47,7 @@ def path_figures(analysis: Analysis, sources: Sequence[Source]) -> list[Figure]:
     return panel_figures("paths", caption, panels, x="Right (m)", y="Forward (m)", aspect=1.5)
 
 
-def _draw(axes: Axes, *, rows: pd.DataFrame, colour: str) -> None:
+def _draw(axes: Axes, *, rows: pd.DataFrame, colour: str, to_scale: bool = False) -> None:
     points = rows[["x", "y"]].to_numpy()
     trials = list(rows.groupby(["participant", "trial"], observed=True).indices.values())
     picks = np.linspace(0, len(trials) - 1, min(len(trials), _MOST_PATHS)).astype(int)
@@ -53,3 +55,6 @@ def _draw(axes: Axes, *, rows: pd.DataFrame, colour: str) -> None:
     lines = [points[trials[pick]] for pick in picks]
     axes.add_collection(LineCollection(lines, colors=colour, alpha=strength, linewidths=0.8))
     axes.autoscale()
+    if to_scale:
+        # Panels that share both axes cannot each widen their limits.
+        axes.set_aspect("equal", adjustable="box" if len(axes.figure.axes) > 1 else "datalim")

@@ -2,10 +2,11 @@
 
 from vrlab import __version__
 from vrlab.protocol.analysis_settings import AnalysisSettings
-from vrlab.report.labels import counted, listed, observed_name
+from vrlab.report.labels import listed, observed_name
 from vrlab.report.page import Block, Folded, Section, Table, Text
 from vrlab.study.results import Analysis
 from vrlab.study.statistics.summary import Statistics
+from vrlab.tracks.readers.source import counted
 
 
 def methods_section(analysis: Analysis, statistics: Statistics) -> Section:
@@ -30,7 +31,7 @@ def _processing(analysis: Analysis) -> list[str]:
     people = analysis.trials["participant"].nunique()
     who = counted(people, "walker" if analysis.kind == "trajectories" else "participant")
     if analysis.source != "human":
-        who += f" ({observed_name(analysis.source)})"
+        who = counted(people, observed_name(analysis.source).removesuffix("s"))
     sentences = [
         f"Data from {who} were resampled to {analysis.sample_rate:.4g} Hz and analysed with "
         f"vrlab {__version__}.",
@@ -52,7 +53,7 @@ def _measures(settings: AnalysisSettings) -> list[str]:
     sentences = []
     ends = {"first": settings.drop_first, "last": settings.drop_last}
     if dropped := [f"the {end} {seconds:g} s" for end, seconds in ends.items() if seconds]:
-        sentences.append(f"Of each trial, {listed(dropped)} were dropped.")
+        sentences.append(f"The analysis left out {listed(dropped)} of each trial.")
     if settings.measure == "speed-change":
         sentences.append(
             "Speed change was the mean speed in the perturbation's last second minus that in the "
@@ -75,19 +76,19 @@ def _models(analysis: Analysis) -> list[str]:
     settings = analysis.settings
     width = "0.4 m wide" if settings.widths == "standard" else "as wide as their avatars"
     if analysis.kind == "trajectories":
-        start = "the focal walker's position, heading and speed at the start of each segment"
+        first = f"The analysis ran {listed(analysis.models)}, with neighbours {width}."
         compared = "Errors compared each segment's time series with the model's."
     else:
         whose = "the ideal path" if analysis.kind == "prediction" else "the participant's state"
-        start = f"{whose} {settings.model_lead:g} s before the perturbation"
+        first = (
+            f"Each model ({listed(analysis.models)}) started from {whose} "
+            f"{settings.model_lead:g} s before the perturbation, with a field of view of "
+            f"{settings.field_of_view:g}° and neighbours {width}."
+        )
         compared = (
             "Errors compared each participant's mean time series in a condition with the model's."
         )
-    sentences = [
-        f"Each model ({listed(analysis.models)}) started from {start}, with a field of view of "
-        f"{settings.field_of_view:g}° and neighbours {width}.",
-        *analysis.method,
-    ]
+    sentences = [first, *analysis.method]
     parameters = analysis.model_parameters
     changed = [
         f"{row.parameter} = {row.value:g} in {row.model}"

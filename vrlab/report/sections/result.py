@@ -2,11 +2,13 @@
 
 import pandas as pd
 
-from vrlab.report.labels import UNITS, counted, observed_name, with_unit
+from vrlab.report.labels import UNITS, listed, observed_name, with_unit
 from vrlab.report.page import Block, Facts, Text, format_number
+from vrlab.report.sections.statistics import DEPENDENT_WALKERS
 from vrlab.study.results import Analysis, Outcome
 from vrlab.study.statistics.bayes import describe_evidence
 from vrlab.study.statistics.summary import Statistics
+from vrlab.tracks.readers.source import counted
 
 
 def result_blocks(analysis: Analysis, statistics: Statistics) -> list[Block]:
@@ -20,9 +22,14 @@ def result_blocks(analysis: Analysis, statistics: Statistics) -> list[Block]:
         sentences += [_largest_difference(analysis, first)]
     else:
         variables = dict.fromkeys(outcome.variable for outcome in analysis.outcomes)
-        sentences += [_winner(analysis, statistics, variable) for variable in variables]
+        sentences += [
+            _winner(analysis, statistics, variable) + _against_nothing(analysis, variable)
+            for variable in variables
+        ]
     said = [Text(sentence, "lead") for sentence in sentences if sentence]
     nothing = Text("No trial could be analysed; see Data quality for the reasons.", "warning")
+    if analysis.kind == "trajectories" and len(statistics.model_tests):
+        said.append(Text(DEPENDENT_WALKERS, "note"))
     return [*(said or [nothing]), Facts(_counts(analysis))]
 
 
@@ -47,8 +54,9 @@ def _largest_difference(analysis: Analysis, outcome: Outcome) -> str:
     if sizes.empty:
         return ""
     pair = pairs.loc[sizes.idxmax()]
+    who = "The baseline aside, models" if "constant-velocity" in analysis.models else "The models"
     return (
-        f"The models differ most at {pair['condition']}: {pair['model']} and {pair['other']} end "
+        f"{who} differ most at {pair['condition']}: {pair['model']} and {pair['other']} end "
         f"{with_unit(sizes.max(), outcome.unit)} apart."
     )
 
@@ -62,13 +70,22 @@ def _winner(analysis: Analysis, statistics: Statistics, variable: str) -> str:
     if len(errors) == 1:
         return f"The {variable} error (RMSE) of {best} was {size}."
     second = errors.index[1]
-    if errors.iloc[1] - errors.iloc[0] < 1e-9:
-        return f"{best} and {second} tied for the smallest {variable} error (RMSE), {size}."
+    if len(tied := errors.index[errors - errors.iloc[0] < 1e-9].tolist()) > 1:
+        return f"{listed(tied)} tied for the smallest {variable} error (RMSE), {size}."
     sentence = (
         f"The model with the smallest {variable} error (RMSE) was {best}, at {size}. Next came "
         f"{second}, at {with_unit(errors.iloc[1], UNITS[variable])}."
     )
     return sentence + _evidence(statistics.model_tests, f"{variable} RMSE", {best, second})
+
+
+def _against_nothing(analysis: Analysis, variable: str) -> str:
+    errors = analysis.ranking.set_index("model")[f"{variable}_rmse"].dropna()
+    responding = errors[errors.index.isin(set(analysis.models) - {"constant-velocity"})]
+    if responding.empty or "ceiling" not in errors or responding.min() < errors["ceiling"]:
+        return ""
+    size = with_unit(errors["ceiling"], UNITS[variable])
+    return f" No model that responds to the neighbours beat doing nothing, at {size}."
 
 
 def _evidence(tests: pd.DataFrame, error: str, pair: set[str]) -> str:

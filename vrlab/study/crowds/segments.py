@@ -207,7 +207,8 @@ def _describe(plan: _Plan, segments: list[Segment], skipped: pd.DataFrame) -> li
     notes = [
         f"{name}: {_LAYOUTS[recording.layout]} ({counted(len(recording.motions), 'track')}, "
         f"{recording.crowd.end - recording.crowd.begin:.0f} s); "
-        f"{counted(count, 'segment')} of {plan.timing.duration:g} s for {_RULES[plan.rule]}."
+        f"{counted(count, 'segment')} of {plan.timing.duration:g} s, "
+        f"simulating {_RULES[plan.rule]}."
     ]
     reasons = Counter(
         "too few of the people are tracked" if reason.startswith("only") else reason
@@ -231,9 +232,11 @@ def _method(plans: list[_Plan], settings: CrowdSettings) -> tuple[str, ...]:
         f"{_RULES[rule]} was simulated."
         for layout, duration, skip, rule in kinds
     ]
+    flow = any(plan.recording.layout == "flow" for plan in plans)
+    tracked = "throughout, or without a break while passing through" if flow else "throughout"
     sentences.append(
         f"Segments were used if at least {settings.min_tracked:.0%} of the people were tracked "
-        "throughout. Models started from the focal walker's position, heading and speed, and saw "
+        f"{tracked}. Models started from the focal walker's position, heading and speed, and saw "
         f"the recorded neighbours within a {settings.field_of_view:g}° field of view. A segment "
         f"was flagged if somebody within {APPROACH_DISTANCE:g} m walked toward the focal walker."
     )

@@ -1,58 +1,48 @@
-"""Stepping 30 responsive agents, beside the rest of our CPU work in a 90 Hz frame.
+"""Stepping 30 responsive agents, beside the rest of our CPU work in the same 90 Hz frames.
 
-The rest is timed in the real session loop with the same crowd scripted: trial sequence,
-stimulus, logging, animation and scene. The writer's thread and Panda3D's cull and draw calls
-are left out, so the true rest is larger. Needs OpenGL, but no display.
+A trial is walked in the real session loop and timed as in crowd.py, whose needs this has.
+Panda3D's cull and draw calls are not counted in the rest.
 """
 
 import tempfile
-from functools import partial
+import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
-from staged_session import StagedDevice, run_staged
-from stimulus import HEADS, TIMES, crowd
-from timing import least_seconds
+from crowd import one_trial, stubbed_world
+from stimulus import crowd
 
-from vrlab.protocol.ordering import all_trials
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World
-from vrlab.session.view import View
-from vrlab.stimulus.building import build_stimulus
-from vrlab.stimulus.types import Stimulus
-
-MODELS = ("visual", "metric", "projection")
-ROUNDS = 7
+from vrlab.stimulus.responsive import Steering
 
 
-class NotingDevice(StagedDevice):
-    frame_seconds: list[float]
+def compare(model: str, engine: Engine, world: World, folder: Path) -> None:
+    calls, advance = [], Steering.advance
 
-    def note(self, view: View, seconds: float) -> None:
-        self.frame_seconds.append(seconds)
+    def timed(steering: Steering, now: float, head: np.ndarray) -> None:
+        started = time.thread_time()
+        advance(steering, now, head)
+        calls.append(time.thread_time() - started)
 
-
-def play(stimuli: list[Stimulus]) -> None:
-    stimulus = stimuli.pop()
-    for now, head in zip(TIMES, HEADS, strict=True):
-        stimulus.frame(now, head)
+    with mock.patch.object(Steering, "advance", timed):
+        device, writing = one_trial(engine, world, crowd(folder, 30, model).path, folder / model)
+    # The last calls are the walk's; earlier ones prepare the trial.
+    frames = len(device.frames)
+    stepping = sum(calls[-frames:]) / frames
+    rest = (sum(seconds for seconds, _ in device.frames) + writing) / frames - stepping
+    print(
+        f"{model}: stepping {stepping * 1e3:.3f} ms a frame, the rest {rest * 1e3:.3f} ms; "
+        f"{stepping / rest:.2f} of it"
+    )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, Engine() as engine:
-        folder = Path(name)
-        *live, scripted = (crowd(folder, 30, model) for model in (*MODELS, ""))
-        device = NotingDevice(scripted, engine, World(engine))
-        device.frame_seconds = []
-        run_staged(device, folder, trials=3)
-    rest = float(np.median(device.frame_seconds))
-    trials = [all_trials(protocol)[0] for protocol in (scripted, *live)]
-    fresh = [[build_stimulus(trial) for _ in range(ROUNDS + 1)] for trial in trials]
-    unsteered, *steered = least_seconds(*(partial(play, each) for each in fresh), rounds=ROUNDS)
-    print(f"The rest of a frame: {rest * 1e6:.0f} µs")
-    for model, seconds in zip(MODELS, steered, strict=True):
-        added = (seconds - unsteered) / len(TIMES)
-        print(f"Stepping 30 {model} agents: {added * 1e6:.0f} µs a frame, {added / rest:.2f} of it")
+        world = stubbed_world(engine, Path(name))
+        for model in ("visual", "metric", "projection"):
+            compare(model, engine, world, Path(name))
 
 
 if __name__ == "__main__":

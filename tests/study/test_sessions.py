@@ -21,7 +21,7 @@ def real_attempts(folder):
 def test_the_command_writes_the_tables_and_the_report(vrlab, small_study, tmp_path):
     outcome = vrlab("analyze", small_study, "--out", tmp_path)
     assert outcome.code == 0, outcome.err
-    assert "36 trial(s) of 3 simulated participant(s)" in outcome.out
+    assert "36 trials of 3 simulated participants" in outcome.out
     assert "simulated" in (tmp_path / "report.html").read_text(encoding="utf-8")
     trials, conditions, errors = (
         read_table(tmp_path, name) for name in ("trials", "conditions", "errors")

@@ -249,7 +249,7 @@ def _cell_means(values: Array, members: Sequence[IntArray]) -> Array:
     unfinished = np.logical_or.accumulate(present[..., ::-1], axis=-1)[..., ::-1]
     covers = (begun & unfinished) | ~present.any(axis=-1, keepdims=True)
     means = [
-        np.where(covers[:, each].all(axis=1)[:, None], known_mean(values[:, each], axis=1), np.nan)
+        np.where(covers[:, each].all(1, keepdims=True), known_mean(values[:, each], axis=1), np.nan)
         for each in members
     ]
     return np.stack(means, axis=1)

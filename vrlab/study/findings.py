@@ -149,6 +149,7 @@ class Findings:
         for index in spread_over_conditions(comparison.walks, conditions, wanted):
             walk = comparison.walks[index]
             tables = {"example_walkers": comparison.walkers(index)}
+            viewer: np.ndarray | None
             if walk.observed is not None:
                 viewer = walk.observed[:, walk.replayed]
             else:

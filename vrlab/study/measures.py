@@ -91,7 +91,7 @@ def peak_delay(*, leader: Array, follower: Array, step: float) -> tuple[Array, A
 def _lagged_correlations(leader: Array, follower: Array, reach: int) -> Array:
     size = _fast_size(leader.shape[-1] + reach)
 
-    def spectra(series: Array) -> list[Array]:
+    def spectra(series: Array) -> list[np.ndarray]:
         filled = np.nan_to_num(series)
         return [rfft(part, size) for part in (np.isfinite(series) * 1.0, filled, filled**2)]
 

@@ -23,7 +23,7 @@ def mean_intervals(table: pd.DataFrame, keys: list[str], values: Sequence[str]) 
     groups = table.groupby(keys, sort=False)[list(values)]
     mean, count = groups.mean(), groups.count()
     half = groups.std() / np.sqrt(count) * _t_quantiles(count.to_numpy(dtype=int))
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name in values:
         low, high = mean[name] - half[name], mean[name] + half[name]
         columns |= {name: mean[name], f"{name}_low": low, f"{name}_high": high}

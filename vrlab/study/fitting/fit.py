@@ -64,9 +64,8 @@ def fit_models(
         owners, splits=options.splits, resamples=options.resamples, seed=options.seed
     )
     work = tasks.Work(trials, spaces, options.objective, folds)
-    kept = store and Store(
-        store, repr((trials.fingerprint(), [space.model.fingerprint for space in spaces], options))
-    )
+    laws = [space.model.fingerprint for space in spaces]
+    kept = Store(store, repr((trials.fingerprint(), laws, options))) if store else None
     places = list(range(len(spaces)))
     estimates = run_tasks(
         tasks.estimate, places, shared=work, compute=compute, store=kept, description="Fitting"

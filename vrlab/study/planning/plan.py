@@ -67,13 +67,14 @@ def plan_study(
     models = request.models.resolve(settings.models, folder=protocol.path.parent)
     expected = predict_with(protocol, models, settings, layouts=1, examples=0)
     names, outcomes, design = expected.models, expected.outcomes, expected.design
-    identity = (protocol.fingerprint, settings, options.noise, options.seed)
+    laws = [model.fingerprint for model in models]
+    identity = (protocol.fingerprint, laws, settings, options.noise, options.seed)
     walked = run_tasks(
         simulate_participant,
         [[name, number] for name in names for number in range(options.pool + 1)],
         shared=Cohort(protocol, settings, models, options.noise, design, outcomes, options.seed),
         compute=compute,
-        store=store and Store(store, repr((*identity, [model.fingerprint for model in models]))),
+        store=Store(store, repr(identity)) if store else None,
         description="Simulating participants",
     )
     means, errors = (np.array([each[key] for each in walked]) for key in ("means", "errors"))

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
 from scipy.special import fdtrc
 
 from vrlab.core.arrays import Array, IntArray
-from vrlab.study.statistics.coding import subsets, term_name
+from vrlab.study.statistics.coding import effect_basis, subsets, term_name
 from vrlab.study.statistics.summary import crossed_design
 
 _VALUES_AT_ONCE = 2_000_000
@@ -104,9 +102,6 @@ def picked_shares(errors: Array, *, size: int, count: int, random: np.random.Gen
 
 def _bases(levels: dict[str, int]) -> Iterator[tuple[tuple[str, ...], Array]]:
     """Orthonormal contrasts of the cells for every combination of factors, none included."""
-    for term in subsets(list(levels)):
-        parts = [
-            helmert(count) if name in term else np.full((1, count), count**-0.5)
-            for name, count in levels.items()
-        ]
-        yield term, reduce(np.kron, parts, np.ones((1, 1)))
+    names, counts = list(levels), list(levels.values())
+    for axes in subsets(range(len(names))):
+        yield tuple(names[axis] for axis in axes), effect_basis(counts, axes)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
 from scipy.special import chdtrc, fdtrc
 
 from vrlab.core.arrays import Array
 from vrlab.study.statistics.checks import NotTestable, is_rounding_error, require_subjects
-from vrlab.study.statistics.coding import crossed, level_columns, subsets, term_name
+from vrlab.study.statistics.coding import crossed, effect_basis, level_columns, subsets, term_name
 
 
 def compute_anova(
@@ -104,14 +103,7 @@ def _cell_means(
 
 def _contrast_scores(cells: Array, axes: Sequence[int]) -> Array:
     """Each subject's cells projected on an orthonormal basis of one effect."""
-    bases = [
-        helmert(levels) if axis in axes else np.full((1, levels), levels**-0.5)
-        for axis, levels in enumerate(cells.shape[1:])
-    ]
-    basis: Array = np.ones((1, 1))
-    for factor in bases:
-        basis = np.asarray(np.kron(basis, factor), float)
-    return np.asarray(cells.reshape(len(cells), -1) @ basis.T)
+    return np.asarray(cells.reshape(len(cells), -1) @ effect_basis(cells.shape[1:], axes).T)
 
 
 def _residuals(scores: Array, design: Array) -> Array:

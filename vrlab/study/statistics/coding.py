@@ -35,3 +35,12 @@ def crossed(columns: Sequence[Array], *, rows: int) -> Array:
 
 def term_name(factors: Sequence[str]) -> str:
     return " × ".join(factors)
+
+
+def effect_basis(levels: Sequence[int], axes: Sequence[int]) -> Array:
+    """Orthonormal contrasts of fully crossed cells, for the effect of the factors at `axes`."""
+    basis: Array = np.ones((1, 1))
+    for axis, count in enumerate(levels):
+        part = helmert(count) if axis in axes else np.full((1, count), count**-0.5)
+        basis = np.asarray(np.kron(basis, part), dtype=float)
+    return basis

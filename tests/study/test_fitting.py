@@ -5,10 +5,12 @@ from scipy.optimize import minimize
 
 import vrlab as api
 from tests.support.studies import read_table, write_protocol
-from vrlab.models.catalogue import FOLLOWING_MODELS
+from vrlab.models.catalogue import FOLLOWING_MODELS, get_model
 from vrlab.study.fitting import tasks
 from vrlab.study.fitting.descent import Descent
+from vrlab.study.fitting.identification import doubts
 from vrlab.study.fitting.resampling import make_folds
+from vrlab.study.fitting.space import Space
 
 QUICK = {"splits": 4, "resamples": 20, "workers": 1}
 # One neighbour, ahead or to the side, so that each term of the visual model has its own trials.
@@ -78,6 +80,17 @@ def test_heading_laws_are_recovered(tmp_path, model, truth):
     found = api.fit(sessions, models=model, **QUICK).parameters.set_index("parameter")
     assert found["estimate"].to_dict() == pytest.approx(truth, rel=0.1)
     assert found["identified"].all()
+
+
+def test_a_parameter_tied_to_one_at_its_limit_is_not_identified():
+    model = get_model("visual")
+    space = Space.of(model, model.parameters[:2])
+    slopes = np.random.default_rng(1).normal(size=(50, 1)) * [1, -2]
+    point = np.array([space.high[0], space.high[1] / 2])
+    profiles = [np.arange(3.0)] * 2
+    found = doubts(space, point=point, slopes=slopes, profiles=profiles, resampled=np.empty((0, 2)))
+    assert "end of the range" in found[0]
+    assert "trades off against c1" in found[1]
 
 
 def test_parameters_that_the_data_cannot_fix_are_named(followers, tmp_path):

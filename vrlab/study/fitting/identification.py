@@ -35,6 +35,8 @@ def doubts(
             found.append(f"it ran to the end of the range searched, {values[axis]:.3g}.")
         elif axis in partners:
             found.append(f"a change of {names[partners[axis]]} makes up for any change of it.")
+        elif (held := _correlated_with(slopes, axis)) is not None and at_limit[held]:
+            found.append(f"it trades off against {names[held]}, which only its limit holds.")
         elif high - low > size[axis]:
             partner = _correlated_with(resampled, axis)
             found.append(
@@ -61,8 +63,8 @@ def _ridge_partners(products: Array, active: np.ndarray) -> dict[int, int]:
     }
 
 
-def _correlated_with(resampled: Array, axis: int) -> int | None:
-    centred = resampled - resampled.mean(axis=0)
+def _correlated_with(columns: Array, axis: int) -> int | None:
+    centred = columns - columns.mean(axis=0)
     lengths = np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
     strength = np.abs(centred[:, axis] @ centred) / (lengths * lengths[axis])
     strength[axis] = 0

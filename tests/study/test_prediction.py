@@ -82,6 +82,7 @@ def test_a_protocols_own_model_is_found_beside_it(tmp_path):
     assert trials["final_heading"].to_numpy() == pytest.approx(3.151, abs=0.01)
 
 
-def test_a_window_beyond_the_trial_is_refused(tmp_path):
+@pytest.mark.parametrize("settings", [{"window": (6, 8)}, {"last": 500}])
+def test_a_window_beyond_the_trial_is_refused(tmp_path, settings):
     with pytest.raises(api.InputError, match="too soon for its final values"):
-        api.predict(write_protocol(tmp_path), settings={"window": (6, 8)})
+        api.predict(write_protocol(tmp_path), settings=settings)

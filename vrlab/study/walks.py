@@ -95,7 +95,8 @@ def is_long_enough(facts: TrialFacts, settings: AnalysisSettings, *, end: float)
     after = end - settings.drop_last - facts.onset
     needed = sum(settings.window) / 2 if settings.window else 0.0
     left = end - settings.drop_last - settings.drop_first
-    return after >= max(needed, SHORTEST_REPLAY) and left >= SHORTEST_REPLAY
+    averaged = 0.0 if settings.window else settings.last / 2
+    return after >= max(needed, SHORTEST_REPLAY) and left >= max(averaged, SHORTEST_REPLAY)
 
 
 def trial_walk(

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from vrlab.core.wording import counted
 from vrlab.recording.reading import Attempt, SessionRecord, find_sessions, read_session
 from vrlab.recording.records import Event, HeadLog
 from vrlab.stimulus.types import Level
 from vrlab.tracks.folders import find_trajectory_files
 from vrlab.tracks.options import ReadOptions
-from vrlab.tracks.readers.source import counted
 from vrlab.tracks.reading import read_tracks
 from vrlab.tracks.sampling import estimate_rate
 from vrlab.tracks.tracks import Track, Tracks

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from vrlab.core.errors import InputError, suggest
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.export import bids, mat, pedpy_text
 from vrlab.export.collecting import collect
 from vrlab.tracks.options import ReadOptions
-from vrlab.tracks.readers.source import counted
 
 # Each format's writer, and the file that lists what it wrote.
 _FORMATS = {

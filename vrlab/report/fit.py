@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from vrlab import __version__
+from vrlab.core.wording import counted
 from vrlab.report.figures.panels import WIDTH, add_legend, sources_of
 from vrlab.report.figures.single_trials import single_trial_figures
 from vrlab.report.labels import banner_for, observed_name
@@ -28,7 +29,6 @@ from vrlab.report.sections.methods import filter_sentence
 from vrlab.report.sections.quality import exclusion_blocks
 from vrlab.report.style import COLOURS, GREY, INK
 from vrlab.study.results import Fit
-from vrlab.tracks.readers.source import counted
 
 _PARAMETERS = {
     "model": "Model", "parameter": "Parameter", "unit": "Unit", "start": "Start",

@@ -1,6 +1,6 @@
 """The words and units that reports use for tables' columns and values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -41,7 +41,3 @@ def level_text(level: object) -> str:
 
 def levels_text(levels: Mapping[str, object]) -> str:
     return ", ".join(f"{name} {level_text(level)}" for name, level in levels.items())
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {last} {items[-1]}"

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from vrlab import __version__
+from vrlab.core.wording import listed
 from vrlab.report.figures.conditions import condition_figures
 from vrlab.report.figures.panels import Panel, panel_figures, sources_of
-from vrlab.report.labels import listed
 from vrlab.report.page import Block, Bullets, Page, Section, Table, Text, write_page
 from vrlab.report.sections.common import caveat_blocks, files_section
 from vrlab.report.style import GREY, Line, lines_for

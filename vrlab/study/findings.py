@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vrlab.core.wording import counted, listed
 from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.study import summaries
@@ -112,11 +113,12 @@ class Findings:
         modelled = trials[(trials["source"] != self._source) & (trials["final_heading"].abs() > 90)]
         strayed = modelled["source"].value_counts() if self._leads else {}
         return [
-            f"{name} ends over 90° off course in {count} trial(s), which are kept. A model with no "
-            "damping goes on turning once nobody is in view; see alone_damping in vrlab models."
+            f"{name} ends over 90° off course in {counted(count, 'trial')}, kept all the same. A "
+            "model with no damping goes on turning once nobody is in view; see alone_damping in "
+            "vrlab models."
             for name, count in strayed.items()
         ] + [
-            f"{name} diverged in {count} trial(s). They are marked in trials.csv and left out of "
+            f"{name} diverged in {counted(count, 'trial')}, marked in trials.csv and left out of "
             "that model's means and errors, which flatters it."
             for name, count in diverged.items()
         ]
@@ -131,13 +133,13 @@ class Findings:
             )
         if names := self._fed["speed"]:
             sentences.append(
-                f"In trials that test heading, the recorded speed was given to {', '.join(names)}; "
-                "speed errors come from a second run without it."
+                "In trials that test heading, the recorded speed was given to "
+                f"{listed(list(names))}; speed errors come from a second run without it."
             )
         if names := self._fed["heading"]:
             sentences.append(
-                f"Having no heading law, {', '.join(names)} ran along the walker's recorded path; "
-                "heading errors are those of keeping the starting heading."
+                f"Having no heading law, {listed(list(names))} ran along the walker's recorded "
+                "path; heading errors are those of keeping the starting heading."
             )
         return sentences
 

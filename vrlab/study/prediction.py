@@ -9,6 +9,7 @@ import pandas as pd
 
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.protocol.ordering import all_trials
@@ -75,9 +76,9 @@ def predict_with(
         kind="prediction",
         notes=(*protocol.notes, *notes),
         method=(
-            f"The design's layouts were drawn {layouts} time(s), the first being those that "
-            "participants get; each model started on the path of a walker who keeps their place "
-            "in the crowd. Intervals are over layouts, not people.",
+            f"The design's layouts were drawn {counted(layouts, 'time')}, the first being those "
+            "that participants get; each model started on the path of a walker who keeps their "
+            "place in the crowd. Intervals are over layouts, not people.",
             *findings.method(settings),
         ),
         settings=settings,
@@ -109,7 +110,7 @@ def _ideal_walk(stimulus: Stimulus, name: str, design: Design, settings: Analysi
         raise InputError(
             f"in condition {design.label(facts)} the trial ends {end - facts.onset:.1f} s after "
             "the perturbation, too soon for its final values. Lengthen the trial, or change "
-            "`window` or `drop_last` under `analysis`."
+            "`last`, `window`, `drop_first` or `drop_last` under `analysis`."
         )
     times = trial_times(facts, settings, end=end)
     xy = stimulus.ideal_path(times)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.recording.reading import Attempt, SessionRecord
 from vrlab.study.exclusions import FLAGGED_DROPPED_SHARE, Exclusion, TrialChecks
 from vrlab.study.measures import known_mean
@@ -80,13 +81,14 @@ class Screening:
         unfinished = table[(table["not_run"] > 0) & (table["source"] == self._study.source)]
         if len(unfinished):
             notes.append(
-                f"{len(unfinished)} participant(s) have {unfinished['not_run'].sum()} trials "
-                "still to walk; what they have walked is analysed."
+                f"Still to walk: {counted(unfinished['not_run'].sum(), 'trial')} of "
+                f"{counted(len(unfinished), 'participant')}. What was walked is analysed."
             )
         if self._choppy:
             notes.append(
-                f"{self._choppy} kept trial(s) dropped over {FLAGGED_DROPPED_SHARE:.0%} of their "
-                f"frames and are flagged; --max-dropped {FLAGGED_DROPPED_SHARE:g} excludes them."
+                f"Over {FLAGGED_DROPPED_SHARE:.0%} of the frames were dropped in "
+                f"{counted(self._choppy, 'trial')}, kept but flagged; --max-dropped "
+                f"{FLAGGED_DROPPED_SHARE:g} excludes such trials."
             )
         return notes
 

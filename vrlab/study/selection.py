@@ -7,7 +7,9 @@ from pathlib import Path
 
 from vrlab.core.errors import InputError, suggest
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted, listed
 from vrlab.protocol.analysis_settings import AnalysisSettings
+from vrlab.recording import layout
 from vrlab.recording.reading import SessionRecord, find_sessions, read_session
 from vrlab.study.design import Design
 from vrlab.study.exclusions import ExclusionRules
@@ -40,9 +42,14 @@ def open_study(paths: Sequence[Path], request: Request) -> RecordedStudy:
     chosen = sorted((s for s in sessions if s.source == source), key=lambda s: s.started)
     others = [session for session in sessions if session.source != source]
     notes = [
-        f"{count} {name} session(s) are listed in quality.csv but not analysed with the {source} "
-        f"ones; --source {name} analyses them instead."
+        f"Listed in quality.csv but not analysed with the {source} ones: "
+        f"{counted(count, f'{name} session')}. Choose those with --source {name}."
         for name, count in Counter(session.source for session in others).items()
+    ]
+    notes += [
+        f"{path} is one attempt; its whole session is analysed."
+        for path in map(Path, paths)
+        if (path / layout.ATTEMPT).is_file()
     ]
     notes += _check_alike(chosen, pool=request.pool)
     participants = _grouped(chosen, lambda session: session.participant)
@@ -99,7 +106,7 @@ def _check_alike(sessions: Sequence[SessionRecord], *, pool: bool) -> list[str]:
             notes.append(f'Pooled on request: {len(own)} sessions of participant "{participant}".')
     driving = sorted({str(s.walker.get("model")) for s in sessions if s.walker})
     if driving:
-        notes.append(f"The simulated participants were driven by {' and '.join(driving)}.")
+        notes.append(f"The simulated participants were driven by {listed(driving)}.")
     return notes
 
 

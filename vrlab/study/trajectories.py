@@ -10,6 +10,7 @@ import pandas as pd
 
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.study.crowds.recordings import Recording, load_recordings
@@ -77,8 +78,8 @@ def open_trajectories(paths: Sequence[Path], request: Request) -> TrajectoryStud
     ]
     if flagged := sum(each["approached"] for each in labels):
         notes.append(
-            f"In {flagged} segment(s) {APPROACHED}, from whom the visual models back away. They "
-            "are kept, and flagged in trials.csv."
+            f"In {counted(flagged, 'segment')} {APPROACHED}, from whom the visual models back "
+            "away. Such segments are kept, and flagged in trials.csv."
         )
     return TrajectoryStudy(
         title=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more",

@@ -9,6 +9,7 @@ import numpy as np
 
 from vrlab.core.errors import InputError
 from vrlab.core.text import decode_text, read_bytes
+from vrlab.core.wording import counted
 from vrlab.tracks.conventions import settle_axes, settle_clock, settle_unit
 from vrlab.tracks.merging import choose_walkers, merge_markers
 from vrlab.tracks.options import ReadOptions
@@ -17,7 +18,7 @@ from vrlab.tracks.readers.c3d_files import is_c3d, read_c3d
 from vrlab.tracks.readers.dialect import sniff_dialect
 from vrlab.tracks.readers.mat_files import is_mat
 from vrlab.tracks.readers.matlab import read_matlab
-from vrlab.tracks.readers.source import Source, counted
+from vrlab.tracks.readers.source import Source
 from vrlab.tracks.readers.tables import read_table
 from vrlab.tracks.repair import describe_absent, describe_sampling, remove_faults, sort_samples
 from vrlab.tracks.tracks import Track, Tracks

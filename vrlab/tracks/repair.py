@@ -6,9 +6,10 @@ import numpy as np
 
 from vrlab.core.arrays import Array, BoolArray, IntArray
 from vrlab.core.errors import InputError
+from vrlab.core.wording import counted
 from vrlab.tracks.compiling import inlined, tight_loop
 from vrlab.tracks.options import Processing, ReadOptions
-from vrlab.tracks.readers.source import Source, counted, some_of
+from vrlab.tracks.readers.source import Source, some_of
 from vrlab.tracks.samples import Samples
 
 SPIKE_SIZE = 0.1  # metres, at the least

@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 
 from vrlab.core.errors import InputError
+from vrlab.core.wording import counted
 from vrlab.tracks.kinematics import compute_motions
 from vrlab.tracks.motion_tables import describe_speeding, format_motions
 from vrlab.tracks.options import Processing, ReadOptions
-from vrlab.tracks.readers.source import counted
 from vrlab.tracks.reading import read_tracks
 
 

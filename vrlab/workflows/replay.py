@@ -9,6 +9,7 @@ import numpy as np
 
 from vrlab.core.errors import DeviceError, InputError
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.models.model import Model
 from vrlab.protocol.factors import label
 from vrlab.recording.reading import Attempt, SessionRecord, find_sessions, read_session
@@ -18,7 +19,6 @@ from vrlab.session.lab import lab_from_dict
 from vrlab.study import walks
 from vrlab.study.replays import only_following, replay
 from vrlab.tracks.motion import Motion
-from vrlab.tracks.readers.source import counted
 
 _BRIDGED_GAP = 0.25  # seconds
 _SOURCES = {"simulated": "Simulated participant.", "desktop": "Walked at a desk."}

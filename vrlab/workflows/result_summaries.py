@@ -4,6 +4,8 @@ import textwrap
 
 import pandas as pd
 
+from vrlab.core.wording import counted
+from vrlab.report.fit import fit_units
 from vrlab.study.results import Analysis, Fit, Plan
 
 _MOST_ROWS = 30
@@ -31,10 +33,13 @@ def summarise(result: Analysis | Fit | Plan) -> str:
 def _analysis(analysis: Analysis) -> list[str]:
     observed = analysis.trials[analysis.trials["source"] == analysis.source]
     kept = observed[observed["excluded"] == ""]
-    who, what = f"{analysis.source} participant(s)", "trial(s)"
+    who, what = f"{analysis.source} participant", "trial"
     if analysis.kind == "trajectories":
-        who, what = "walker(s)", "segment(s)"
-    heading = f"{analysis.title}: {len(kept)} {what} of {kept['participant'].nunique()} {who}."
+        who, what = f"{analysis.source} walker", "segment"
+    people = counted(kept["participant"].nunique(), who)
+    heading = f"{analysis.title}: {counted(len(kept), what)} of {people}."
+    if len(analysis.quality) and (analysis.quality["rule"] == "practice").all():
+        heading += " So far only practice has been walked, which is not analysed."
     variables = (*(outcome.variable for outcome in analysis.outcomes), "position")
     shown = [name for name in _ERRORS if name.startswith(variables)]
     errors = analysis.ranking[["model", *shown]].rename(columns=_ERRORS)
@@ -62,10 +67,12 @@ def _fit(fit: Fit) -> list[str]:
         "participant_score": "held-out participant",
     }
     estimates = {"estimate": "estimate", "estimate_low": "95% from", "estimate_high": "to"}
+    unit, who = fit_units(fit)
+    people = counted(fit.participant_count, f"{fit.source} {who}")
     doubts = fit.parameters[~fit.parameters["identified"]]
     return [
-        f"{fit.title}: {fit.trial_count} trial(s) of {fit.participant_count} {fit.source} "
-        f"participant(s).{_left_out(fit.quality)}\nScores are the {fit.score_label}.",
+        f"{fit.title}: {counted(fit.trial_count, unit)} of {people}."
+        f"{_left_out(fit.quality)}\nScores are the {fit.score_label}.",
         _formatted(fit.ranking[["model", *scores]].rename(columns=scores), decimals=4),
         _formatted(
             fit.parameters[["model", "parameter", "start", *estimates]].rename(columns=estimates)

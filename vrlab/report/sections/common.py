@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from vrlab.report.labels import listed
+from vrlab.core.wording import listed
 from vrlab.report.page import Block, Files, Section, Text
 
 

@@ -1,12 +1,12 @@
 """A Methods paragraph, written from the settings that the analysis really used."""
 
 from vrlab import __version__
+from vrlab.core.wording import counted, listed
 from vrlab.protocol.analysis_settings import AnalysisSettings
-from vrlab.report.labels import listed, observed_name
+from vrlab.report.labels import observed_name
 from vrlab.report.page import Block, Folded, Section, Table, Text
 from vrlab.study.results import Analysis
 from vrlab.study.statistics.summary import Statistics
-from vrlab.tracks.readers.source import counted
 
 
 def methods_section(analysis: Analysis, statistics: Statistics) -> Section:

@@ -5,11 +5,11 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
+from vrlab.core.wording import counted
 from vrlab.report.figures.panels import WIDTH
 from vrlab.report.page import Block, Bullets, Figure, Folded, Section, Table, Text
 from vrlab.report.style import COLOURS
 from vrlab.study.results import Analysis
-from vrlab.tracks.readers.source import counted
 
 _MEASURES = {
     "sample_rate": ("Sampling rate (Hz)", 1),

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from vrlab.report.labels import UNITS, listed, observed_name, with_unit
+from vrlab.core.wording import counted, listed
+from vrlab.report.labels import UNITS, observed_name, with_unit
 from vrlab.report.page import Block, Facts, Text, format_number
 from vrlab.report.sections.statistics import DEPENDENT_WALKERS
 from vrlab.study.results import Analysis, Outcome
 from vrlab.study.statistics.bayes import describe_evidence
 from vrlab.study.statistics.summary import Statistics
-from vrlab.tracks.readers.source import counted
 
 
 def result_blocks(analysis: Analysis, statistics: Statistics) -> list[Block]:

@@ -11,13 +11,14 @@ import pandas as pd
 from vrlab.core.arrays import IntArray
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
+from vrlab.core.wording import counted
 from vrlab.study.crowds.crowd import View
 from vrlab.study.crowds.leaders import find_leader, find_one_ahead
 from vrlab.study.crowds.recordings import Recording
 from vrlab.study.crowds.segment import APPROACH_DISTANCE, Segment, make_segment
 from vrlab.study.crowds.settings import FOCAL_RULES, CrowdSettings
 from vrlab.study.crowds.windows import Timing, Window, choose_timing, own_windows, shared_windows
-from vrlab.tracks.readers.source import counted, some_of
+from vrlab.tracks.readers.source import some_of
 
 MOST_NEIGHBOUR_SAMPLES = 100_000_000  # 32 bytes each
 _AUTOMATIC = CrowdSettings()

@@ -10,6 +10,7 @@ import pandas as pd
 
 from vrlab.core.errors import InputError, suggest
 from vrlab.core.parallel import Compute, Store, run_tasks
+from vrlab.core.wording import counted
 from vrlab.models.catalogue import get_model
 from vrlab.models.model import Model
 from vrlab.study import measures
@@ -250,13 +251,13 @@ def _examples(trials: FitTrials, models: Sequence[Model]) -> pd.DataFrame:
 
 def _notes(each: Sequence[_ModelFit], owners: Sequence[str], options: FitOptions) -> list[str]:
     notes = [
-        f"{one.model.name} diverges in {count} trial(s) even as fitted; each counts as a very "
-        "large error."
+        f"{one.model.name} diverges in {counted(count, 'trial')} even as fitted; each counts as "
+        "a very large error."
         for one in each
         if (count := int((one.found["surface"]["loss"] >= DIVERGED_LOSS).sum()))
     ]
     if len(owners) < resampling.FEWEST_TRIALS:
-        return [*notes, f"{len(owners)} trial(s) are too few to hold any out, or for intervals."]
+        return [*notes, "There are too few trials to hold any out, or for intervals."]
     if len(set(owners)) == 1:
         notes.append("With one participant, nobody can be left out.")
     if options.resamples and not resampling.resamples_participants(owners):

@@ -6,10 +6,11 @@ from itertools import islice, product
 import numpy as np
 
 from vrlab.core.errors import InputError
+from vrlab.core.wording import counted
 from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.readers.dialect import Dialect, is_mostly_numbers, lines_of
 from vrlab.tracks.readers.sheet import TextSheet
-from vrlab.tracks.readers.source import Source, counted
+from vrlab.tracks.readers.source import Source
 
 SIGNATURE = re.compile(rb'^[ "]*NO_OF_(?:FRAMES|MARKERS|BODIES)\b', re.IGNORECASE | re.MULTILINE)
 _KEYWORD = re.compile(r"EVENT|[A-Z]+(_[A-Z]+)+", re.IGNORECASE)

@@ -9,9 +9,9 @@ import numpy as np
 
 from vrlab.core.arrays import Array, IntArray
 from vrlab.core.errors import InputError
+from vrlab.core.wording import counted
 from vrlab.tracks.readers.dialect import Dialect, lines_of
 from vrlab.tracks.readers.scanning import EMPTY, NUMBER, TEXT, scan
-from vrlab.tracks.readers.source import counted
 
 MOST_COLUMNS = 100_000
 MOST_CELLS = 250_000_000

@@ -60,10 +60,6 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     return distinct
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def some_of(names: Sequence[str], most: int = 12) -> str:
     """A list short enough for a message."""
     shown = ", ".join(name[:40] for name in names[:most])

@@ -9,6 +9,7 @@ import numpy as np
 
 from vrlab.core.arrays import Array, IntArray
 from vrlab.core.errors import InputError
+from vrlab.core.wording import counted
 from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.readers.columns import (
     Layout,
@@ -23,7 +24,7 @@ from vrlab.tracks.readers.columns import (
 from vrlab.tracks.readers.dialect import Dialect, is_mostly_numbers, is_number, lines_of
 from vrlab.tracks.readers.headerless import ROWS_JUDGED, describe_layout, guess_layout
 from vrlab.tracks.readers.sheet import Sheet, TextSheet, number_in_order
-from vrlab.tracks.readers.source import Source, counted, distinct_names, some_of
+from vrlab.tracks.readers.source import Source, distinct_names, some_of
 
 MOST_HEADER_LINES = 1000
 _NUMBER = r"(\d{1,5}(?:[.,]\d+)?)"

@@ -18,6 +18,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 
@@ -46,8 +47,15 @@ def peak_megabytes() -> float:
     return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
-def measure(logs: Path) -> dict[str, tuple[float, float]]:
-    """Wall and CPU seconds of each stage, once the libraries and kernels are loaded."""
+def measure(logs: Path, rounds: int) -> dict[str, tuple[float, float]]:
+    """Median wall and CPU seconds of each stage, once the libraries and kernels are loaded."""
+    vrlab.analyze(logs / "P000")
+    taken = [one_round(logs) for _ in range(rounds)]
+    medians = {name: tuple(np.median([one[name] for one in taken], axis=0)) for name in taken[0]}
+    return medians | {"peak": peak_megabytes()}
+
+
+def one_round(logs: Path) -> dict[str, tuple[float, float]]:
     seconds = {}
 
     def timed(name: str, job: Callable[[], object]) -> object:
@@ -60,7 +68,6 @@ def measure(logs: Path) -> dict[str, tuple[float, float]]:
         for path in logs.glob("*/*/head.csv"):
             pd.read_csv(path)
 
-    vrlab.analyze(logs / "P000")
     timed("read_csv", read_heads)
     out = logs.with_name(f"{logs.name}-results")
     analysis = timed("analysis", lambda: vrlab.analyze(logs))
@@ -72,7 +79,7 @@ def measure(logs: Path) -> dict[str, tuple[float, float]]:
         whole - part
         for whole, part in zip(seconds.pop("report"), seconds["statistics"], strict=True)
     )
-    return seconds | {"peak": peak_megabytes()}
+    return seconds
 
 
 def total(seconds: dict, clock: int, *, figures: bool) -> float:
@@ -86,11 +93,11 @@ def main() -> None:
         originals = vrlab.simulate(
             PROTOCOL, out=Path(scratch) / "walked", participants=min(fewer, 2)
         )
-        for count in (fewer, 10 * fewer):
+        for count, rounds in ((fewer, 5), (10 * fewer, 1)):
             logs = Path(scratch) / f"study-{count}"
             copy_participants(originals, logs, count)
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                found[count] = process.submit(measure, logs).result()
+                found[count] = process.submit(measure, logs, rounds).result()
             print(f"{count} participants, peak memory {found[count].pop('peak'):.0f} MB")
             for stage, (wall, cpu) in found[count].items():
                 print(f"  {stage:<11}{wall:7.1f} s  ({cpu:.1f} s of CPU)", flush=True)

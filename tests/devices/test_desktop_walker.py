@@ -73,6 +73,14 @@ def test_the_guide_reaches_the_pole_and_faces_the_other(start, other):
     assert end.head.facing == pytest.approx(bearing, abs=0.02)
 
 
+def test_the_guide_brings_back_a_pilot_who_has_left_the_room():
+    controls = Controls()
+    controls.home = (2.0, -3.0)
+    controls.press(Key("down", "g"))
+    end = walk(controls.steer(frozenset(), View(Phase.APPROACH, warning=True)), 6)[-1]
+    assert math.dist((end.x, end.y), controls.home) < 0.05
+
+
 def test_samples_are_evenly_spaced_with_no_frames_and_a_slow_listener():
     samples, sampler = [], Sampler(75)
 

@@ -140,7 +140,7 @@ def test_a_later_release_may_add_keys_but_a_later_version_is_refused(session):
         ("session.json", lambda text: "[" * 10**5, "damaged"),
         (f"{FINISHED}/attempt.json", lambda text: "{}", r"attempt.json.*'placement' is missing"),
         (f"{FINISHED}/result.json", lambda text: "[]", "result.json"),
-        (f"{FINISHED}/head.csv", lambda text: text.replace(",", ";"), "head.csv, line 1"),
+        (f"{FINISHED}/head.csv", lambda text: text.replace(",", "|"), "head.csv, line 1"),
         (f"{FINISHED}/head.csv", lambda text: text.replace(",1\n", ",x\n", 1), "head.csv, line 2"),
         (f"{FINISHED}/head.csv", lambda text: "", "head.csv, line 1"),
     ],
@@ -149,6 +149,19 @@ def test_damage_is_reported_with_the_file(name, damage, message, session):
     (session / name).write_text(damage((session / name).read_text("utf-8")), "utf-8")
     with pytest.raises(InputError, match=message):
         finished(session).track()
+
+
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_head_file_saved_by_a_spreadsheet_reads_the_same(separator, session):
+    before, path = finished(session).track(), session / FINISHED / "head.csv"
+    path.write_text(path.read_text().replace(",", separator).replace(".", ","), "utf-16")
+    np.testing.assert_array_equal(finished(session).track().xy, before.xy)
+
+
+def test_a_copy_of_an_attempts_folder_is_not_another_trial(session):
+    before = [one.folder for one in read_session(session).attempts]
+    shutil.copytree(session / FINISHED, session / f"{FINISHED} - Copy")
+    assert [one.folder for one in read_session(session).attempts] == before
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -18,6 +18,7 @@ from vrlab.avatars.gait import PHASE_STEPS, SPEED_STEPS, TOP_SPEED, Gait
 from vrlab.avatars.skeleton import JOINT, JOINTS, LEGS
 from vrlab.avatars.stride import STRIDE_EXPONENT
 from vrlab.core.arrays import Array, BoolArray, IntArray
+from vrlab.tracks.compiling import UNCOUNTED
 
 MAX_DETAILS = 3
 SHADOW_JOINTS = tuple(
@@ -85,6 +86,7 @@ class CrowdAnimator:
         self.rows = np.zeros(len(characters), np.int64)  # each body's, or -1 if it is not drawn
         self.levels = np.zeros(len(characters), np.int64)
         self._feet = np.zeros((len(characters), 2, 7))
+        self._tread = np.empty(6, np.float32)  # scratch
         self.forget()
 
     def forget(self) -> None:
@@ -124,7 +126,7 @@ class CrowdAnimator:
         )  # fmt: skip
         _pose(
             crowd, view[7], self._characters, self.rows, wardrobe.poses, wardrobe.treads,
-            wardrobe.rests, self._feet, self.table,
+            wardrobe.rests, self._feet, self.table, self._tread,
         )  # fmt: skip
         return int(drawn)
 
@@ -200,7 +202,7 @@ def _outside(view: Array, cos_cone: float, sin_cone: float, x: float, y: float, 
     return aside * cos_cone - ahead * sin_cone
 
 
-@njit(cache=True, fastmath={"contract"})
+@njit(cache=True, fastmath={"contract"}, **UNCOUNTED)
 def _pose(
     crowd: Array,
     pivot: float,
@@ -211,8 +213,8 @@ def _pose(
     rests: Array,
     feet: Array,
     table: Floats,
+    tread: Floats,
 ) -> None:
-    tread = np.empty(6, np.float32)
     for body in range(len(characters)):
         if rows[body] < 0:
             feet[body, 0, _PHASE] = feet[body, 1, _PHASE] = np.nan
@@ -246,7 +248,7 @@ def _pose(
                 row[out + axis] = _joint_place(row, rest, SHADOW_JOINTS[slot], axis)
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, fastmath=True, **UNCOUNTED)
 def _blend(slower: Quanta, quicker: Quanta, faster: float, phase: float, row: Floats) -> None:
     step = (phase % 1) * PHASE_STEPS
     before = int(step) % PHASE_STEPS
@@ -259,7 +261,7 @@ def _blend(slower: Quanta, quicker: Quanta, faster: float, phase: float, row: Fl
         row[i] = of_a * a[i] + of_b * b[i] + of_c * c[i] + of_d * d[i]
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, fastmath=True, **UNCOUNTED)
 def _place(
     row: Floats,
     first: int,
@@ -297,7 +299,7 @@ def _joint_place(row: Floats, rest: Array, joint: int, axis: int) -> float:
     )
 
 
-@njit(cache=True)
+@njit(cache=True, **UNCOUNTED)
 def _plant(foot: Array, phase: float, x: float, y: float, heading: float, lift: float) -> None:
     """Keep a foot that is down where it landed.
 
@@ -321,7 +323,7 @@ def _plant(foot: Array, phase: float, x: float, y: float, heading: float, lift: 
     foot[_X], foot[_Y], foot[_HEADING], foot[_PHASE] = x, y, heading, phase
 
 
-@njit(cache=True)
+@njit(cache=True, **UNCOUNTED)
 def _hold_leg(row: Floats, thigh: int, rest: Array, foot: Array) -> None:
     """Move and twist a foot as it is held, and slant the leg from the hip to meet it."""
     if abs(foot[_PULL_X]) + abs(foot[_PULL_Y]) + abs(foot[_TWIST]) < 0.001:

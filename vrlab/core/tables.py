@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:  # recording uses this module, and starts faster without panda
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def as_spreadsheet_text(value: object) -> object:
@@ -24,16 +26,25 @@ def as_spreadsheet_text(value: object) -> object:
 
 
 def format_table(table: pd.DataFrame) -> str:
-    safe = table.rename(columns=as_spreadsheet_text)
-    for name in safe.columns:
-        if safe[name].dtype.kind == "f":  # three times as fast as to_csv's float_format
-            numbers = safe[name].to_numpy(float, na_value=math.nan).tolist()
-            safe[name] = ["" if math.isnan(number) else f"{number:.8g}" for number in numbers]
-        elif safe[name].dtype.kind not in "biu":
-            values = safe[name].dropna().unique()
-            if any(as_spreadsheet_text(value) is not value for value in values):
-                safe[name] = safe[name].map(as_spreadsheet_text)
-    return str(safe.to_csv(index=False, lineterminator="\n"))
+    """Column by column, which is several times as fast as `to_csv` for labels that repeat."""
+    columns = [[_cell(name), *_cells(column)] for name, column in table.items()]
+    return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def _cells(column: pd.Series) -> list[str]:
+    if column.dtype.kind == "f":
+        numbers = tuple(column.to_numpy(float, na_value=math.nan).tolist())
+        return ("%.8g," * len(numbers) % numbers).replace("nan", "").split(",")[:-1]
+    if column.dtype == object:  # factorize would take True for 1
+        return [_cell(value) for value in column.where(column.notna(), "")]
+    codes, distinct = column.factorize()
+    texts = [*map(_cell, distinct), ""]  # a missing value's code is -1
+    return [texts[code] for code in codes.tolist()]
+
+
+def _cell(value: object) -> str:
+    text = str(as_spreadsheet_text(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

@@ -27,7 +27,7 @@ from vrlab.recording.records import (
     SessionEvent,
     SessionFacts,
 )
-from vrlab.recording.tables import read_events, read_numbers
+from vrlab.recording.tables import read_events, read_many_numbers, read_numbers
 from vrlab.stimulus.types import Body, CrowdMotion, Procedure, Scenery, TrialFacts
 from vrlab.tracks.placement import Placement
 from vrlab.tracks.tracks import Track
@@ -74,9 +74,9 @@ class Attempt:
 
     def track(self) -> Track:
         """The tracked samples, in the trial frame."""
-        path = self.folder / layout.HEAD
-        table = read_numbers(path, layout.HEAD_COLUMNS, (0, 1, 2, 3, 8), whole=self._whole)
-        table = table[(table[:, 4] != 0) & np.isfinite(table.sum(axis=1))]
+        table = read_many_numbers(self.folder / layout.HEAD, layout.HEAD_COLUMNS, whole=self._whole)
+        usable = (table[:, 8] != 0) & np.isfinite(table[:, :4].sum(axis=1))
+        table = table if usable.all() else table[usable]
         xy = self.placement.to_local(table[:, 1:3])
         return Track("participant", table[:, 0].copy(), xy, table[:, 3].copy())
 
@@ -165,14 +165,19 @@ def read_session(folder: Path) -> SessionRecord:
 
 
 def _read_attempts(session: Path) -> tuple[Attempt, ...]:
-    attempts = []
-    for folder in session.glob("trial-*-attempt-*"):
+    found: dict[tuple[int, int], Attempt] = {}
+    # By name, an attempt's own folder comes before any "... - Copy" of it.
+    for folder in sorted(session.glob("trial-*-attempt-*")):
         try:
-            attempts.append(_read_attempt(folder))
-        except InputError:
+            attempt = _read_attempt(folder)
+        except InputError as error:
             # A kill or a power cut as an attempt starts can leave nothing to read; it is due again.
-            if (folder / layout.RESULT).exists():
-                raise
+            if not (folder / layout.RESULT).exists():
+                continue
+            cure = f"{error.problem} To go on without it, move {folder.name} out of the session."
+            raise InputError(cure, file=error.file, line=error.line) from None
+        found.setdefault((attempt.trial, attempt.number), attempt)
+    attempts = found.values()
     return tuple(sorted(attempts, key=lambda one: (one.run, one._description.get("place", 0))))
 
 

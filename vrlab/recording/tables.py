@@ -32,16 +32,29 @@ def as_note(text: str) -> str:
     return str(as_spreadsheet_text(text))
 
 
-def read_numbers(
-    path: Path, columns: Sequence[str], wanted: Sequence[int] | None = None, *, whole: bool
-) -> Array:
-    """(rows, wanted columns). A `whole` file must exist; any other may have been cut anywhere."""
-    wanted = range(len(columns)) if wanted is None else wanted
-    lines = _read_lines(path, columns, whole=whole)
+def read_many_numbers(path: Path, columns: Sequence[str], *, whole: bool) -> Array:
+    """As `read_numbers`. It loads a compiled scanner, which pays over a study's many files."""
+    from vrlab.tracks.readers.scanning import NUMBER, scan
+
+    content = read_bytes(path, max_bytes=_MAX_BYTES) if whole else b""
+    header = ",".join(columns).encode() + b"\n"
+    if content.startswith(header) and content.endswith(b"\n"):
+        shape = (len(columns), content.count(b"\n") - 1)
+        values, kinds = np.empty(shape), np.zeros(shape, np.uint8)
+        data = np.frombuffer(content, np.uint8, offset=len(header))
+        scan(data, ord(","), ord("."), values, kinds, np.empty((4, shape[1]), np.int32))
+        if (kinds == NUMBER).all():
+            return values.T
+    return read_numbers(path, columns, whole=whole)
+
+
+def read_numbers(path: Path, columns: Sequence[str], *, whole: bool) -> Array:
+    """(rows, columns). A `whole` file must exist; any other may have been cut anywhere."""
+    lines = _read_lines(path, columns, whole=whole, numbers=True)
     if not any(lines):
-        return np.empty((0, len(wanted)))
+        return np.empty((0, len(columns)))
     try:
-        return np.loadtxt(lines, delimiter=",", usecols=wanted, ndmin=2, comments=None)
+        return np.loadtxt(lines, delimiter=",", usecols=range(len(columns)), ndmin=2, comments=None)
     except ValueError:
         raise InputError(
             f"expected {len(columns)} numbers with commas between them. {_RESTORE}",
@@ -66,7 +79,9 @@ def read_events(path: Path, columns: Sequence[str]) -> list[tuple[float, list[st
     return events
 
 
-def _read_lines(path: Path, columns: Sequence[str], *, whole: bool) -> list[str]:
+def _read_lines(
+    path: Path, columns: Sequence[str], *, whole: bool, numbers: bool = False
+) -> list[str]:
     if not whole and not path.exists():
         return []
     content = read_bytes(path, max_bytes=_MAX_BYTES)
@@ -78,7 +93,11 @@ def _read_lines(path: Path, columns: Sequence[str], *, whole: bool) -> list[str]
             content = content[: content.rfind(b"\n") + 1] or header.encode()
     elif not whole and header.encode().startswith(content.rstrip(b"\0")):
         return []
-    first, *lines = decode_text(content, file=path)[0].split("\n")
+    text = decode_text(content, file=path)[0]
+    for separator in ";\t":  # as a spreadsheet saves it, perhaps with decimal commas
+        if numbers and text.startswith(separator.join(columns)):
+            text = text.replace(",", ".").replace(separator, ",")
+    first, *lines = text.split("\n")
     if first.split(",")[: len(columns)] != list(columns):
         raise InputError(f"expected the columns {header}. {_RESTORE}", file=path, line=1)
     return lines

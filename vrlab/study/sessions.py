@@ -1,7 +1,9 @@
 """The analysis of recorded sessions."""
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +19,18 @@ from vrlab.study.screening import Screened, Screening, kept_walks
 from vrlab.study.selection import RecordedStudy, open_study
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Python's cycle collector would walk every attempt's description again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_seldom_collecting()
 def analyze_sessions(paths: Sequence[Path], request: Request) -> Analysis:
     study = open_study(paths, request)
     chosen, model_notes = request.models.resolve_for_recording(study.settings.models)

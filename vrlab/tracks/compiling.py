@@ -1,4 +1,4 @@
-"""Numba's settings for the loops of this package."""
+"""Numba's settings for loops over tracks and poses."""
 
 from typing import Any
 
@@ -8,6 +8,6 @@ compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 # For loops that create no arrays. Counting references to the arrays that they hand to their
 # helpers would take half of their time.
-_UNCOUNTED: Any = {"_nrt": False, "error_model": "numpy"}
-tight_loop = njit(cache=True, nogil=True, **_UNCOUNTED)
-inlined = njit(inline="always", **_UNCOUNTED)
+UNCOUNTED: Any = {"_nrt": False, "error_model": "numpy"}
+tight_loop = njit(cache=True, nogil=True, **UNCOUNTED)
+inlined = njit(inline="always", **UNCOUNTED)

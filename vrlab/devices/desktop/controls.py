@@ -18,11 +18,13 @@ HELP = (
     ("Tab", "Full"),
 )
 HINTS = {
+    Phase.INSTRUCTIONS: "Press Space to go on.",
     Phase.APPROACH: "Walk to the pole, or press G to be taken there.",
     Phase.ORIENT: "Face the far pole and wait. G turns you toward it.",
     Phase.WAIT: "Hold W, and you will start with the crowd.",
     Phase.WALK: "Hold W to keep pace. Turn with A and D, or click the picture and use the mouse.",
 }
+STRANDED = "You have left the room. Press G to be taken back."
 _OWN_SPEED = 1.2  # m/s, between trials and when not matching
 _HURRY = 0.3  # m/s
 _NUDGE = 0.05  # m/s
@@ -38,6 +40,7 @@ _IN_TRIAL = (Phase.WAIT, Phase.WALK)
 
 class Controls:
     def __init__(self) -> None:
+        self.home = (0.0, 0.0)  # where G leads when no pole does
         self._matching = True
         self._nudge = 0.0
         self._guided = False
@@ -81,6 +84,8 @@ class Controls:
             goal, last = view.poles[0], view.poles[-1]
             face = (last.x, last.y) if len(view.poles) > 1 else _ahead(view)
             return Steering(_OWN_SPEED + _HURRY, 0.0, self._looked, (goal.x, goal.y), face)
+        if self._guided and is_stranded(view):
+            return Steering(_OWN_SPEED + _HURRY, 0.0, self._looked, self.home)
         speed = 0.0
         if held & _FORWARD:
             pace = view.crowd_speed if in_trial and self._matching else _OWN_SPEED
@@ -90,6 +95,11 @@ class Controls:
             speed = _BACKWARDS
         turn = bool(held & _RIGHT) - bool(held & _LEFT)
         return Steering(speed, turn * (_TURN_IN_TRIAL if in_trial else _TURN_BETWEEN), self._looked)
+
+
+def is_stranded(view: View) -> bool:
+    """Outside the room, from where no safe way leads to a pole."""
+    return view.phase is Phase.APPROACH and view.warning and not view.poles
 
 
 def _ahead(view: View) -> tuple[float, float]:

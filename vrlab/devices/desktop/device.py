@@ -9,7 +9,7 @@ from pathlib import Path
 import shapely
 from shapely.ops import polylabel
 
-from vrlab.devices.desktop.controls import HELP, HINTS, Controls
+from vrlab.devices.desktop.controls import HELP, HINTS, STRANDED, Controls, is_stranded
 from vrlab.devices.desktop.walker import EYE_HEIGHT, Sampler
 from vrlab.devices.interface import DeviceInfo
 from vrlab.recording.samples import HeadSample
@@ -62,7 +62,8 @@ class DesktopDevice:
     def start(self, on_sample: Callable[[HeadSample], None], room: Room | None) -> None:
         self._world.set_room(room)
         self._window.set_room(room)
-        self._sampler.start(on_sample, *_open_middle(room))
+        self._controls.home = _open_middle(room)
+        self._sampler.start(on_sample, *self._controls.home)
 
     def prepare(self, scenery: Scenery) -> None:
         self._sampler.steering = self._controls.steer(frozenset(), self._view)
@@ -86,7 +87,9 @@ class DesktopDevice:
         place_camera(self._target.camera, self._head)
         self._world.show(view, self._head)
         self._window.footnote = self._controls.describe(self._sampler.walker.speed)
-        if not status.advice:
+        if is_stranded(view):
+            status = replace(status, advice=STRANDED)
+        elif view.phase is Phase.INSTRUCTIONS or not status.advice:
             status = replace(status, advice=HINTS.get(view.phase, ""))
         self._window.update(view, status, self._head)
         pixels = self._window.screen.canvas.in_pixels(self._window.picture_rect)

@@ -55,7 +55,7 @@ def _compute_all(tracks: Sequence[Track], rate: float, processing: Processing) -
     first = samples = 0
     for last, track in enumerate(tracks):
         samples += len(track.time)
-        if samples > 8000 or last == len(tracks) - 1:
+        if samples > 30_000 or last == len(tracks) - 1:
             motions += _compute_batch(tracks[first : last + 1], rate, processing)
             first, samples = last + 1, 0
     return motions

@@ -82,9 +82,9 @@ def _read_source(path: Path, options: ReadOptions) -> Source:
 
 def _session_source(path: Path) -> str:
     """A head.csv does not say who walked, but the session that it lies in does."""
-    session = path.resolve().parent.parent / "session.json"
     if path.name != "head.csv":
         return ""
+    session = path.resolve().parent.parent / "session.json"
     try:
         return str(json.loads(session.read_bytes())["source"])
     except (OSError, ValueError, KeyError, TypeError):

@@ -12,9 +12,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from itertools import islice
-from multiprocessing.connection import Connection
 from types import ModuleType
-from typing import Any
+from typing import Any, Protocol
 
 from vrlab.core.errors import VrlabError
 from vrlab.core.parallel import MOST_WORKERS, Finished, Job, available_cores
@@ -93,14 +92,20 @@ def _main_module_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
-def _start_worker(pickled_job: bytes, lifeline: Connection) -> None:
+class _Pipe(Protocol):
+    """One end of a pipe, whose class differs on Windows."""
+
+    def recv_bytes(self) -> bytes: ...
+
+
+def _start_worker(pickled_job: bytes, lifeline: _Pipe) -> None:
     global _job
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to handle
     threading.Thread(target=_leave_with_parent, args=(lifeline,), daemon=True).start()
     _job = pickle.loads(pickled_job)  # noqa: S301 - made by the parent process, just now
 
 
-def _leave_with_parent(lifeline: Connection) -> None:
+def _leave_with_parent(lifeline: _Pipe) -> None:
     """The line closes when the main process has finished, been interrupted or been killed."""
     try:
         lifeline.recv_bytes()

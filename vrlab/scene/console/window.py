@@ -21,7 +21,7 @@ from vrlab.session.view import Action, Command, DeviceEvent, Happening, Phase, R
 from vrlab.stimulus.types import Scenery
 
 WINDOW_SIZE = DESIGN_SIZE
-_REDRAW_SECONDS = 0.12
+_REDRAW_SECONDS = 0.16
 _READING_SECONDS = 1.2  # the longest that rates go unwritten; in a trial, each of its seconds
 _RECEIPT_SECONDS = 3.0
 _TRAIL_STEP, _TRAIL_POINTS = 0.4, 50  # metres, and how many are kept

@@ -158,7 +158,7 @@ def test_a_stop_turns_the_advice_red_at_once(screen):
 
 
 def test_most_frames_of_a_headset_do_not_draw_the_window(rig):
-    assert 7 <= rig(Rig.redraws_in_a_second) <= 9
+    assert rig(Rig.redraws_in_a_second) == 6
 
 
 def test_the_eyes_are_drawn_while_the_window_is_put_away_or_resized(rig, screen, display):  # noqa: F811

@@ -18,6 +18,8 @@ TITLES = {
     "ProtocolFile": "Top level",
     "Practice": "practice",
     "Rest": "rest",
+    "Messages": "messages",
+    "Voices": "voices",
     "Crowd": "crowd",
     "Start": "start",
     "Jitter": "jitter",

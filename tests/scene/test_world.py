@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.support.fonts import BAR, write_font
 from tests.support.scenes import Studio, edge_angles, green, in_studio, standing  # noqa: F401
 from vrlab.scene.poses import looking
 from vrlab.session.view import Phase, Pole, Room, View
@@ -175,6 +176,20 @@ def test_western_letters_each_have_a_shape_of_their_own(shoot):
     letters = ["e", "é", "ë", "ł", "ő", "ß", "œ", "€", "Ω", "Ж", "“", "\U000f0000"]
     assert len({lettered(shoot, letter).tobytes() for letter in letters}) == len(letters)
     assert (lettered(shoot, "e\u0301") == lettered(shoot, "é")).all()
+
+
+def shoot_in_font(studio, font, message):
+    studio.world.set_lettering(font, message)
+    picture = studio.shoot(VOID, replace(EMPTY, message=message, warning=True), HEAD, (1280, 1280))
+    studio.world.set_lettering(None, "Stop")
+    return picture.min(axis=2) > 150
+
+
+def test_a_labs_own_font_is_the_one_drawn(in_studio, tmp_path):  # noqa: F811
+    lit = in_studio(shoot_in_font, write_font(tmp_path / "schrift ü.ttf", "壁"), "壁")
+    width, height = lit.any(axis=0).sum(), lit.any(axis=1).sum()
+    assert width / height == pytest.approx(BAR[0] / BAR[1], rel=0.2)
+    assert lit.sum() > 0.9 * width * height
 
 
 def test_control_codes_in_a_message_hide_none_of_it(shoot):

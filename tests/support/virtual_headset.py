@@ -90,6 +90,9 @@ class VirtualHeadset:
         assert all(sound.is_file() for sound in sounds)
         self.sounds = list(sounds)
 
+    def set_language(self, language):
+        self.sounds += language.voices
+
     def wait_frame(self):
         events, self._events = tuple(self._events), []
         commands, self._commands = tuple(self._commands), []

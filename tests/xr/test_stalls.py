@@ -51,7 +51,7 @@ def drag_the_window():
         while not (headset.wait_frame().displayed and headset._session.focused):
             headset.present(View(Phase.WALK), STATUS)
         engine = headset._engine
-        sound = engine.sounds._loaded[device.STAND_STILL]
+        sound = engine.sounds._loaded[headset._stand_still]
         engine.render = lambda: wait_until(lambda: sound.status() == sound.PLAYING, "the voice")
         headset.present(View(Phase.WALK), STATUS)
         say(events=[(event.happening, event.detail) for event in headset.wait_frame().events])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from vrlab.recording.samples import HeadSample
+from vrlab.session.cues import Language
 from vrlab.session.view import FrameInput, Room, Status, View
 from vrlab.stimulus.types import Scenery
 
@@ -35,6 +36,9 @@ class Device(Protocol):
 
     def load_sounds(self, sounds: Sequence[Path]) -> None:
         """Load every sound that the session may play."""
+
+    def set_language(self, language: Language) -> None:
+        """Load its font and voices, so that a warning has nothing to wait for."""
 
     def wait_frame(self) -> FrameInput: ...
 

@@ -7,6 +7,7 @@ from pydantic import Field, SkipValidation
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.protocol.crowd_settings import Crowd
 from vrlab.protocol.fields import Count, Level, Names, Seconds, Section, Several, shorthand
+from vrlab.protocol.messages import Messages
 from vrlab.protocol.trial_settings import Display, Perturbation, ProcedureSettings
 
 FORMAT_VERSION = 1
@@ -81,6 +82,7 @@ class ProtocolFile(Section):
     block_order: Order = Field(default="latin-square", description="Of the `block_by` levels.")
     practice: Annotated[Practice, shorthand("trials", int, Practice)] = Practice()
     rest: Rest | None = None
+    messages: Messages = Messages()
     # The sections below may hold `$factor`, so they are checked condition by condition.
     instructions: SkipValidation[str] = Field(
         default="",

@@ -10,7 +10,7 @@ SCHEMA_COMMENT = f"# yaml-language-server: $schema={SCHEMA_NAME}"
 
 Schema = dict[str, Any]
 
-_WITHOUT_EXPRESSIONS = ("Practice", "Rest", "AnalysisSettings")
+_WITHOUT_EXPRESSIONS = ("Practice", "Rest", "Messages", "Voices", "AnalysisSettings")
 _EXPRESSION = {"$ref": "#/definitions/Expression"}
 _WITH_UNIT = {"$ref": "#/definitions/NumberWithUnit"}
 

@@ -12,6 +12,7 @@ from vrlab.core.yaml_files import YamlDocument, read_yaml
 from vrlab.protocol.consistency import check_condition
 from vrlab.protocol.design import FORMAT_VERSION, ProtocolFile
 from vrlab.protocol.factors import Design, label, matches, read_design, read_match
+from vrlab.protocol.messages import Messages, check_lettering
 from vrlab.protocol.mirroring import check_mirrored, fold
 from vrlab.protocol.protocol import Condition, Protocol
 from vrlab.protocol.resolving import Resolver
@@ -66,7 +67,9 @@ def load_protocol(name_or_path: str | Path) -> Protocol:
     )
     for place in resolver.never_applied():
         raise document.error([*place, "when"], "no condition has these levels. Widen or remove it.")
-    companions = _companions(condition.settings for group in groups for condition in group)
+    settings = [condition.settings for group in groups for condition in group]
+    companions = _companions(settings, file.messages)
+    check_lettering(file.messages, settings)
     return Protocol(
         name=_name(path),
         path=path,
@@ -144,19 +147,19 @@ def _conditions(
     return tuple(conditions)
 
 
-def _companions(conditions: Iterable[TrialSettings]) -> dict[str, Path]:
+def _companions(conditions: Iterable[TrialSettings], messages: Messages) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for settings in conditions:
-        for name, location in settings.files().items():
+        for name, location in (settings.files() | messages.files()).items():
             if name not in found:
                 found[name] = path = settings.path(name)
                 if not _is_file(path):
                     built_in = [*BUILT_IN_SOUNDS, SILENCE] if "sounds" in location else []
                     beside = sorted(file.name for file in settings.folder.glob(f"*{path.suffix}"))
+                    known = built_in + (beside[:20] if path.suffix else [])
+                    cure = suggest(name, known) if known else "Put it there, or correct the name."
                     raise settings.error(
-                        location,
-                        f'there is no file "{name}" in {settings.folder}. '
-                        + suggest(name, built_in + (beside[:20] if path.suffix else [])),
+                        location, f'there is no file "{name}" in {settings.folder}. {cure}'
                     )
     return found
 

@@ -1,13 +1,12 @@
-"""Text, in the DejaVu Sans that comes with Matplotlib: Latin, Greek, Cyrillic and symbols."""
+"""Fonts, and the shader that draws text."""
 
 import functools
-import importlib.util
-import unicodedata
 from pathlib import Path
 
 from panda3d.core import DynamicTextFont, Filename, SamplerState, Shader
 
 from vrlab.core.errors import DeviceError
+from vrlab.core.fonts import built_in_font
 from vrlab.scene.shaders import make_shader
 
 _EVERYDAY_LETTERS = (*range(0x20, 0x7F), *range(0xA1, 0x100))
@@ -34,15 +33,15 @@ void main() { pixel = vec4(tint.rgb, tint.a * texture(p3d_Texture0, uv).a); }
 
 
 @functools.cache
-def load_font(pixels: int, *, bold: bool = False, distant: bool = False) -> DynamicTextFont:
+def load_font(
+    pixels: int, *, bold: bool = False, distant: bool = False, file: Path | None = None
+) -> DynamicTextFont:
     """One unit is one em, drawn `pixels` high. A `distant` font is filtered for any size."""
-    matplotlib = importlib.util.find_spec("matplotlib")
-    assert matplotlib is not None and matplotlib.origin is not None
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    path = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+    path = file or built_in_font(bold=bold)
     font = DynamicTextFont(Filename.from_os_specific(str(path)))
     if not font.is_valid():  # warnings would be blank
-        raise DeviceError(f"The font {path} cannot be read. Install matplotlib again.")
+        cure = "Name another in the protocol" if file else "Install matplotlib again"
+        raise DeviceError(f"The font {path} cannot be read. {cure}.")
     font.set_pixel_size(pixels)
     font.set_scale_factor(1)
     font.set_native_antialias(True)
@@ -56,11 +55,3 @@ def load_font(pixels: int, *, bold: bool = False, distant: bool = False) -> Dyna
 
 def text_shader() -> Shader:
     return make_shader(_VERTEX, _FRAGMENT)
-
-
-def printable(text: str) -> str:
-    """Accents joined to their letters, and without the control codes that Panda3D obeys."""
-    return "".join(
-        letter if letter == "\n" or unicodedata.category(letter) not in ("Cc", "Cs") else " "
-        for letter in unicodedata.normalize("NFC", text)
-    )

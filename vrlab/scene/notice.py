@@ -1,11 +1,13 @@
 """Text for the participant: instructions on a panel that follows lazily, and safety warnings."""
 
 import math
+from pathlib import Path
 
 from panda3d.core import NodePath, Quat, TextNode, TransparencyAttrib
 
+from vrlab.core.fonts import printable
 from vrlab.recording.samples import HeadSample
-from vrlab.scene.lettering import load_font, printable, text_shader
+from vrlab.scene.lettering import load_font, text_shader
 from vrlab.scene.lighting import to_linear
 from vrlab.scene.meshes import make_square
 from vrlab.scene.shaders import make_shader
@@ -50,11 +52,14 @@ class Notice:
         self._letters.set_shader(text_shader())
         self._letters.set_bin("fixed", 21)
         self._text = TextNode("notice")
-        self._text.set_font(load_font(56, distant=True))
+        self.set_font(None)
         self._text.set_text_color(1, 1, 1, 1)
         self._text.set_align(TextNode.A_center)
         self._shown = ("", False, False)
         self._facing = 0.0
+
+    def set_font(self, file: Path | None) -> None:
+        self._text.set_font(load_font(56, distant=True, file=file))
 
     def show(self, view: View, head: HeadSample) -> None:
         wanted = (view.message, view.warning, bool(view.poles) or view.crowd is not None)

@@ -1,6 +1,7 @@
 """All that the participant sees."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 from panda3d.core import AntialiasAttrib, Camera, NodePath, PerspectiveLens, Quat
@@ -41,6 +42,7 @@ class World:
         self.half_angle = 1.5  # radians about the gaze, beyond which no camera can see an avatar
         self._boundary = Boundary(self.root)
         self._notice = Notice(self.root)
+        self._warnings = "Stop"
         self._backstage = engine.make_target(32, 32, self.make_camera("backstage"))
         self._backstage.output.set_active(False)
         place_camera(self._backstage.camera, _REHEARSAL_HEAD)
@@ -57,6 +59,12 @@ class World:
         lens.set_fov(fov, 2 * math.degrees(math.atan(math.tan(math.radians(fov / 2)) / aspect)))
         lens.set_near_far(NEAR, FAR)
         return self.root.attach_new_node(Camera(name, lens))
+
+    def set_lettering(self, font: Path | None, warnings: str) -> None:
+        """The letters of `warnings` are made now, as they may be needed at any moment."""
+        self._notice.set_font(font)
+        self._warnings = warnings
+        self._rehearse()
 
     def set_room(self, room: Room | None) -> None:
         self._boundary.set_room(room)
@@ -105,7 +113,7 @@ class World:
         poles = np.array([body.kind == "pole" for body in self._scenery.bodies], bool)
         position = np.tile((0.0, 3.0), (count, 1))
         crowd = CrowdFrame(position, position, 0 * ones, ones, ones, ones, poles)
-        view = View(Phase.WALK, (pole,), crowd, message="Stop", warning=True, boundary=1.0)
+        view = View(Phase.WALK, (pole,), crowd, message=self._warnings, warning=True, boundary=1.0)
         self.show(view, _REHEARSAL_HEAD)
         self._engine.render_only(self._backstage)
         self.show(View(Phase.PAUSED), _REHEARSAL_HEAD)

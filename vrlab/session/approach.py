@@ -21,12 +21,12 @@ _ADVICE = {
     "button": "The participant starts the trial with a controller button.",
     "key": "Start the trial when the participant is ready.",
 }
-_NO_WAY = "Please stand still. The experimenter will come and lead you."
 
 
 class Approach:
-    def __init__(self, loaded: LoadedTrial, venue: Venue, head: HeadSample) -> None:
-        self._venue, self._stimulus = venue, loaded.stimulus
+    def __init__(self, loaded: LoadedTrial, venue: Venue, head: HeadSample, no_way: str) -> None:
+        """`no_way` is shown where nothing safe leads to the start pole."""
+        self._venue, self._stimulus, self._no_way = venue, loaded.stimulus, no_way
         self._procedure = procedure = loaded.stimulus.procedure
         self.placement = place = venue.place(loaded.trial.number, head.x, head.y)
         height = procedure.start_pole_height
@@ -71,7 +71,7 @@ class Approach:
         if self.phase is Phase.APPROACH:
             target = self._venue.next_pole(head.x, head.y)
             if target is None:
-                poles, message = (), _NO_WAY
+                poles, message = (), self._no_way
                 self.advice = (
                     "No safe way leads from there. Lead the participant inside the margin."
                 )

@@ -2,9 +2,9 @@
 
 import math
 
+from vrlab.protocol.messages import Messages
 from vrlab.session.view import Action, Phase
 
-_GO_ON = "When you are ready, press a button or tell the experimenter."
 _LEAST_READING = 0.5  # seconds, so that one press cannot end two screens
 
 
@@ -25,11 +25,11 @@ class Briefing:
             self._screens.pop()
             self._since = now
 
-    def message(self, now: float) -> str:
+    def message(self, now: float, words: Messages) -> str:
         if self.phase is Phase.INSTRUCTIONS:
-            return f"{self._instructions.strip()}\n\n{_GO_ON}"
+            return f"{self._instructions.strip()}\n\n{words.go_on}"
         left = self._left(now)
-        return f"Please take a rest.\n\n{f'{math.ceil(left)} s' if left else _GO_ON}"
+        return f"{words.rest}\n\n{f'{math.ceil(left)} s' if left else words.go_on}"
 
     def advice(self, now: float) -> str:
         if self.phase is Phase.INSTRUCTIONS:

@@ -1,4 +1,4 @@
-"""Decides when nobody may walk, what the participant is told, and what ends the stop."""
+"""Decides when nobody may walk, and what ends the stop."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,8 +12,6 @@ from vrlab.session.tracking import JUMP, Fault, TrackingMonitor
 from vrlab.session.view import FrameInput, Happening
 
 MARGIN, STOP_KEY = "margin", "stop-key"
-STAND_STILL = "Stop. Please stand still."
-NEAR_WALL = "Stop! You are near the wall."
 
 _SETTLE_SECONDS = 2.0  # that all must have been well before anyone walks on
 _WALL_SECONDS = 3.0
@@ -28,8 +26,8 @@ _ADVICE = {
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    message: str  # for the participant
     advice: str  # for the experimenter
+    near_wall: bool = False
 
 
 class Guard:
@@ -124,18 +122,17 @@ class Guard:
 
     def _decide(self, now: float) -> None:
         if now < self._wall_until:
-            hold = Hold(NEAR_WALL, "The participant reached the margin. A pole will lead back.")
+            hold = Hold("The participant reached the margin. A pole will lead back.", True)
         elif self.tracking.problem:
-            advice = "Go to the participant. The session goes on when tracking is back."
-            hold = Hold(STAND_STILL, advice)
+            hold = Hold("Go to the participant. The session goes on when tracking is back.")
         elif self._check:
-            hold = Hold(STAND_STILL, self._check.advice)
+            hold = Hold(self._check.advice)
         elif self._absences:
-            hold = Hold(STAND_STILL, _ADVICE[next(iter(self._absences))])
+            hold = Hold(_ADVICE[next(iter(self._absences))])
         elif self._stopped:
-            hold = Hold(STAND_STILL, "Stopped by you. Resume when it is safe.")
+            hold = Hold("Stopped by you. Resume when it is safe.")
         elif now < self._settled_at:
-            hold = Hold(STAND_STILL, "All is well again. The session goes on in a moment.")
+            hold = Hold("All is well again. The session goes on in a moment.")
         else:
             hold = None
         self.hold = hold

@@ -21,7 +21,7 @@ from vrlab.session.approach import Approach
 from vrlab.session.briefing import Briefing
 from vrlab.session.dashboard import Dashboard
 from vrlab.session.endings import Conduct, Ending
-from vrlab.session.guard import MARGIN, STAND_STILL, STOP_KEY, Guard
+from vrlab.session.guard import MARGIN, STOP_KEY, Guard
 from vrlab.session.lab import Lab
 from vrlab.session.running import INSTANT, LoadedTrial, RunningAttempt
 from vrlab.session.tracking import Fault
@@ -32,8 +32,6 @@ from vrlab.tracks.placement import Placement
 
 _FATAL = {Happening.RUNTIME_LOST.value, Happening.WINDOW_CLOSED.value}
 _SECONDS_TO_STOP = 0.8  # after End
-_PAUSED = "Paused. Please stand still."
-_THANKS = "That is all for now. Thank you.\nPlease stand still."
 
 
 class TrialSequence:
@@ -46,6 +44,7 @@ class TrialSequence:
         venue: Venue,
         recorder: Recorder,
         conduct: Conduct,
+        language: cues.Language,
         lab: Lab | None = None,
         doubt: str = "",
         limit: int | None = None,
@@ -53,6 +52,7 @@ class TrialSequence:
         """`doubt` is why the lab's alignment must be checked first; `limit` counts trials."""
         self._agenda, self._build, self._venue = agenda, build, venue
         self._recorder, self._conduct, self._limit = recorder, conduct, limit
+        self._voice, self._words = language, language.words
         self._guard = Guard(lab, real=conduct.real_tracker, doubt=doubt, log=self._log)
         self.dashboard = Dashboard(participant, agenda.trials, piloting=conduct.piloting)
         first = agenda.next_trial()
@@ -135,8 +135,8 @@ class TrialSequence:
         self._log(ending.value, detail)
         self.ending, self._ended_at = ending, self._now
         self._spoil(Fault(ending.value, self._now, detail).reason, fill=ending is not Ending.ERROR)
-        if not ending.planned and cues.WALL not in self._sounds:
-            self._sounds = (cues.STAND_STILL,)
+        if not ending.planned and self._voice.wall not in self._sounds:
+            self._sounds = (self._voice.stand_still,)
 
     def _log(self, name: str, detail: str = "") -> None:
         trial = self._loaded.trial.number if self._loaded else None
@@ -210,7 +210,7 @@ class TrialSequence:
             self._reopen(self._previous, fault.reason)
             self._agenda.postpone(self._previous)
         if fault.name == MARGIN:
-            self._sounds, self._told_to_stand = (cues.WALL,), True
+            self._sounds, self._told_to_stand = (self._voice.wall,), True
         else:
             self._tell_to_stand()
         self._spoil(fault.reason)
@@ -218,7 +218,7 @@ class TrialSequence:
     def _tell_to_stand(self, *, again: bool = False) -> None:
         resting = self._briefing is not None and self._briefing.phase is Phase.REST
         if again or not (self._told_to_stand or resting or self._guard.tracking.head is None):
-            self._sounds, self._told_to_stand = (cues.STAND_STILL,), True
+            self._sounds, self._told_to_stand = (self._voice.stand_still,), True
 
     def _on_command(self, command: Command) -> None:
         action = command.action
@@ -253,7 +253,7 @@ class TrialSequence:
 
     def _cut_short(self) -> None:
         if self._attempt:
-            self._sounds = (cues.END,)
+            self._sounds = cues.cue_sounds(self._attempt.procedure, "end") or (cues.END,)
 
     def _go_to(self, trial: Trial | None, name: str) -> None:
         if trial is not None:
@@ -279,29 +279,31 @@ class TrialSequence:
         guard, head, loaded = self._guard, self._guard.tracking.head, self._loaded
         if self._attempt and head:
             return self._walking_view(self._attempt, frame, head)
-        boundary = guard.boundary_opacity()
+        boundary, words = guard.boundary_opacity(), self._words
         if self.ending and self.ending.planned and not guard.hold:
             if not self._thanked and self._now >= self._ended_at + _SECONDS_TO_STOP:
-                self._sounds, self._thanked = (cues.FINISHED,), True
-            return View(Phase.FINISHED, message=_THANKS, boundary=boundary, sounds=self._sounds)
+                self._sounds, self._thanked = (self._voice.finished,), True
+            return View(
+                Phase.FINISHED, message=words.finished, boundary=boundary, sounds=self._sounds
+            )
         if self.ending or guard.hold:
-            message = guard.hold.message if guard.hold else STAND_STILL
+            message = words.wall if guard.hold and guard.hold.near_wall else words.stand_still
             return View(
                 Phase.STOPPED, message=message, warning=True, boundary=boundary, sounds=self._sounds
             )
         if self._paused:
-            return View(Phase.PAUSED, message=_PAUSED, boundary=boundary, sounds=self._sounds)
+            return View(Phase.PAUSED, message=words.paused, boundary=boundary, sounds=self._sounds)
         if loaded is None or head is None:
             return View(Phase.APPROACH, boundary=boundary, sounds=self._sounds)
         if self._told_to_stand:
-            self._sounds, self._told_to_stand = (cues.CARRY_ON,), False
+            self._sounds, self._told_to_stand = (self._voice.carry_on,), False
         actions = [command.action for command in frame.commands]
         if self._approach is None:
             briefing = self._brief(loaded.trial, actions)
             if phase := briefing.phase:
-                message = briefing.message(self._now)
+                message = briefing.message(self._now, words)
                 return View(phase, message=message, boundary=boundary, sounds=self._sounds)
-            self._approach, actions = Approach(loaded, self._venue, head), []
+            self._approach, actions = Approach(loaded, self._venue, head, words.no_way), []
             place = self._approach.placement
             self._log("placed", f"{place.x:.3f} {place.y:.3f} {math.degrees(place.direction):.2f}")
         if not self._approach.ready(head, self._now, actions) or not frame.displayed:

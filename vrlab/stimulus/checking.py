@@ -9,7 +9,9 @@ import numpy as np
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
 from vrlab.core.text import read_bytes
-from vrlab.protocol.protocol import Trial
+from vrlab.core.yaml_files import Location
+from vrlab.protocol.protocol import Protocol, Trial
+from vrlab.protocol.trial_settings import TrialSettings
 from vrlab.stimulus.building import build_stimulus
 from vrlab.stimulus.crowd import CrowdStimulus
 
@@ -31,7 +33,7 @@ def rehearse(trials: Sequence[Trial]) -> Iterator[tuple[Trial, CrowdStimulus]]:
             stimulus = build_stimulus(trial)
             for cue, sound in stimulus.procedure.sounds.items():
                 if isinstance(sound, Path) and sound not in heard:
-                    _check_sound(trial, cue, sound)
+                    _check_sound(trial.settings, ["procedure", "sounds", cue], sound)
                     heard.add(sound)
             if stimulus.live:
                 wait, duration = stimulus.procedure.wait, stimulus.procedure.duration
@@ -40,15 +42,21 @@ def rehearse(trials: Sequence[Trial]) -> Iterator[tuple[Trial, CrowdStimulus]]:
             advance(1)
 
 
-def _check_sound(trial: Trial, cue: str, path: Path) -> None:
-    at = ["procedure", "sounds", cue]
+def check_voices(protocol: Protocol) -> None:
+    settings = protocol.groups[0][0].settings
+    for cue, name in protocol.file.messages.voices:
+        if name:
+            _check_sound(settings, ["messages", "voices", cue], protocol.companions[name])
+
+
+def _check_sound(settings: TrialSettings, at: Location, path: Path) -> None:
     try:
         content = read_bytes(path, max_bytes=100_000_000)
     except InputError as error:
-        raise trial.settings.error(at, str(error)) from None
+        raise settings.error(at, str(error)) from None
     vorbis = content.startswith(b"OggS") and b"\x01vorbis" in content[:100]
     if not {".wav": _is_playable_wav(content), ".ogg": vorbis}.get(path.suffix.lower()):
-        raise trial.settings.error(
+        raise settings.error(
             at,
             f'"{path.name}" is not a sound that can be played. Export it as an uncompressed WAV '
             "(.wav) or as Ogg Vorbis (.ogg).",

@@ -104,10 +104,11 @@ def check_protocol(name_or_path: str | Path, *, lab: Path | None = None) -> Find
     from vrlab.session.lab import load_lab
     from vrlab.session.placing import Floor, envelope, footprint
     from vrlab.stimulus.cautions import cautions, walking_time
-    from vrlab.stimulus.checking import rehearse
+    from vrlab.stimulus.checking import check_voices, rehearse
 
     floor = Floor(load_lab(lab)) if lab else None
     _check_models(protocol)
+    check_voices(protocol)
     orders = _orders(protocol)
     trials = {trial.key: trial for order in (all_trials(protocol), *orders) for trial in order}
     notes = dict.fromkeys(protocol.notes)

@@ -23,7 +23,7 @@ from vrlab.recording.records import PlannedTrial, SessionFacts, Source
 from vrlab.recording.store import SessionStore, software_versions
 from vrlab.session.agenda import Agenda
 from vrlab.session.alignment import in_doubt
-from vrlab.session.cues import built_in_sounds
+from vrlab.session.cues import built_in_sounds, language_of
 from vrlab.session.endings import CONDUCT, Ending
 from vrlab.session.lab import Lab, lab_to_dict
 from vrlab.session.placing import Footprint, footprint
@@ -31,7 +31,7 @@ from vrlab.session.running import LoadedTrial
 from vrlab.session.sequence import TrialSequence
 from vrlab.session.venue import OpenFloor, RoomFloor, Venue
 from vrlab.stimulus.building import build_stimulus
-from vrlab.stimulus.checking import rehearse
+from vrlab.stimulus.checking import check_voices, rehearse
 from vrlab.workflows.run_loop import RunLoop, disk_ending
 
 _SOURCES: dict[str, Source] = {"xr": "human", "desktop": "desktop", "simulated": "simulated"}
@@ -137,12 +137,15 @@ def run_session(
         if not due:
             store.close_unfinished()
             return RunSummary(folder, 0, 0, Ending.COMPLETE)
+        check_voices(protocol)
+        language = language_of(protocol)
         venue, sounds = _survey(order, lab, quick=simulated)
         if isinstance(venue, RoomFloor) and venue.cramped and not simulated:
             report(_CRAMPED)
         with closing(open_device()) as device:
             info = device.info
             device.load_sounds(sounds)
+            device.set_language(language)
             if info.details.get("sound") == "no":
                 report(_SILENT)
             if record is None:
@@ -161,6 +164,7 @@ def run_session(
                 venue=venue,
                 recorder=recorder,
                 conduct=CONDUCT[device_name],
+                language=language,
                 lab=lab,
                 doubt=doubt,
                 limit=trials,

@@ -16,6 +16,7 @@ from vrlab.recording.samples import HeadSample
 from vrlab.scene.console import WINDOW_SIZE, ExperimenterWindow
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World, place_camera
+from vrlab.session.cues import Language
 from vrlab.session.view import Action, Command, FrameInput, Phase, Room, Status, View
 from vrlab.stimulus.types import Scenery
 
@@ -72,6 +73,10 @@ class DesktopDevice:
 
     def load_sounds(self, sounds: Sequence[Path]) -> None:
         self._engine.sounds.load(sounds)
+
+    def set_language(self, language: Language) -> None:
+        self.load_sounds(language.voices)
+        self._world.set_lettering(language.font, language.warnings)
 
     def wait_frame(self) -> FrameInput:
         # Where the display does not hold frames back, do not draw more than it could show.

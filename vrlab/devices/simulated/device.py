@@ -17,6 +17,7 @@ from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.recording.layout import STIMULUS_RATE
 from vrlab.recording.samples import HeadSample
+from vrlab.session.cues import Language
 from vrlab.session.running import INSTANT, LoadedTrial
 from vrlab.session.view import Action, Command, FrameInput, Phase, Room, Status, View
 from vrlab.stimulus.types import Scenery
@@ -101,6 +102,9 @@ class SimulatedDevice:
         pass
 
     def load_sounds(self, sounds: Sequence[Path]) -> None:
+        pass
+
+    def set_language(self, language: Language) -> None:
         pass
 
     def wait_frame(self) -> FrameInput:

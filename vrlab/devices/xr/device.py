@@ -23,7 +23,7 @@ from vrlab.recording.samples import HeadSample
 from vrlab.scene.console import WINDOW_SIZE, ExperimenterWindow
 from vrlab.scene.engine import Engine
 from vrlab.scene.world import World
-from vrlab.session.cues import STAND_STILL
+from vrlab.session.cues import Language
 from vrlab.session.lab import Lab
 from vrlab.session.view import Action, Command, FrameInput, Room, Status, View
 from vrlab.stimulus.types import Scenery
@@ -63,10 +63,10 @@ class XrDevice:
                     "drives the headset (Windows: Settings > System > Display > Graphics)."
                 ) from None
             opened.enter_context(native.undisturbed())
-            self._engine.sounds.load([STAND_STILL])
+            self.set_language(Language())
             self._stalls = StallWatch(
                 patience=_STALL_SECONDS_IN_SOFTWARE if self._engine.software else _STALL_SECONDS,
-                alarm=lambda: self._engine.sounds.play([STAND_STILL]),
+                alarm=lambda: self._engine.sounds.play([self._stand_still]),
             )
             opened.callback(self._stalls.close)
             self._opened = opened.pop_all()
@@ -109,6 +109,11 @@ class XrDevice:
 
     def load_sounds(self, sounds: Sequence[Path]) -> None:
         self._engine.sounds.load(sounds)
+
+    def set_language(self, language: Language) -> None:
+        self.load_sounds(language.voices)
+        self._stand_still = language.stand_still
+        self._world.set_lettering(language.font, language.warnings)
 
     def wait_frame(self) -> FrameInput:
         if self._sampler is not None:

@@ -18,7 +18,8 @@ from panda3d.core import (
     TransparencyAttrib,
 )
 
-from vrlab.scene.lettering import load_font, printable, text_shader
+from vrlab.core.fonts import printable
+from vrlab.scene.lettering import load_font, text_shader
 from vrlab.scene.meshes import make_square
 from vrlab.scene.overlay import theme
 from vrlab.scene.overlay.shapes import make_shapes

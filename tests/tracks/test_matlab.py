@@ -119,3 +119,15 @@ def nested(depth):
 def test_unusable_files(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("order", [(1, 2, 0), (1, 0, 2)])
+def test_three_walkers_in_the_plane_are_not_two_in_space(read, order):
+    three = np.stack((ANN, BO, ANN))[..., :2].transpose(order)
+    assert_known_walks(read(classic(time=TIME, pos=three)), {**NUMBERED, "3": "ann"})
+
+
+@pytest.mark.parametrize("order", [(1, 2, 0), (1, 0, 2)])
+def test_two_walkers_with_y_up_are_not_three_in_the_plane(read, order):
+    two = STACKED[..., [0, 2, 1]].transpose(order)
+    assert_known_walks(read(classic(time=TIME, pos=two), up="y", handedness="left"), NUMBERED)

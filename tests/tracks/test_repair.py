@@ -81,6 +81,18 @@ def test_nothing_is_filtered_across_a_lasting_jump(read):
     assert len(motion.stretches()) == 2
 
 
+@pytest.mark.parametrize(
+    ("first", "end", "placeholder"),
+    [(100, 115, None), (100, 160, None), (100, 160, -1), (0, 60, -1)],
+)
+def test_a_tracker_that_freezes_while_lost_is_no_standstill(read, first, end, placeholder):
+    table = clean()
+    table[first:end, 1:] = placeholder or table[first, 1:]
+    tracks = read(HEADER + rows(table))
+    assert_mended(tracks, "repeated exactly and then leaps")
+    assert not tracks.walkers[0].breaks
+
+
 def test_repeated_and_backward_times(read):
     order = np.r_[:100, 99, 99, 101, 100, 102 : len(TIME)]
     tracks = read(HEADER + rows(clean()[order]))

@@ -52,6 +52,12 @@ def by_frame(*texts):
             {},
             {"1": "ann"},
         ),
+        (
+            "time,pos_x,pos_y,pos_z,rot_x,rot_y,rot_z\n" + rows(TIME, UNITY, 0, 30, 0),
+            {"columns": {"x": "pos_x", "y": "pos_z", "z": "pos_y"}},
+            {"1": "ann"},
+        ),
+        (rows(TIME, ANN[:, :2]), {}, {"1": "ann"}),
         ("time,x,y,z\n" + rows(TIME, UNITY), {"up": "y", "handedness": "left"}, {"1": "ann"}),
         ("time,x,y,z\n" + rows(TIME, UNITY * (1, 1, -1)), {}, {"1": "ann"}),
         ("time,x,y,z\n" + rows(TIME, ANN[:, [2, 0, 1]]), {"up": "x"}, {"1": "ann"}),
@@ -105,6 +111,7 @@ def test_files_as_people_save_them(read, saved):
     [
         lambda t: f"2024-01-31T13:07:{t:06.3f}+01:00",
         lambda t: f"23:59:{t + 59:06.3f}" if t < 1 else f"00:00:{t - 1:06.3f}",
+        lambda t: f"59:{t + 59:06.3f}" if t < 1 else f"00:{t - 1:06.3f}",
         lambda t: f"{1_706_706_424_000 + round(t * 1000)}",
         lambda t: f"{1_706_706_424 + t:.3f}",
     ],
@@ -160,6 +167,17 @@ def test_names_in_a_windows_code_page_are_read_with_a_note(read):
         (TRIALS, {}, "times start again.*id=trial"),
         ("time,x,y\n" + rows(TIME, 1, (TIME - 1.7).clip(0) * 130), {}, "130 m/s.*--unit"),
         ("time,x,y\n0,1,2\n", {}, "two different times"),
+        (
+            by_frame(*(rows(FRAME, n, ANN[:, 0] + n, 0, ANN[:, 1]) for n in (1, 2))),
+            {"rate": 50},
+            "may not be up. Give --up",
+        ),
+        (rows(TIME + np.sin(TIME) / 5, 0.5, 1.7), {"rate": 50}, "no header.*--columns"),
+        (
+            "frame,time,x,y\n" + rows(FRAME, 1.7e9 + TIME // 1, ANN[:, :2]),
+            {"rate": 50},
+            "1 s apart.*--columns frame=",
+        ),
     ],
     ids=count(),
 )
@@ -197,3 +215,15 @@ def test_thousands_separators_are_told_from_decimals():
         *(1234, 1234.5, 1234, 1.5)
     ]
     assert [Dialect(";", ",").number(cell) for cell in ("1.234", "1.234,5")] == [1234, 1234.5]
+
+
+@pytest.mark.parametrize("jitter", [0, 0.004])
+def test_a_clock_is_not_taken_for_a_position_beside_a_steady_y(read, jitter):
+    time = np.round(np.arange(200) / 60 + np.random.default_rng(1).uniform(0, jitter, 200), 3)
+    (track,) = read(rows(time, 1.2 * time, 1.7))
+    assert track.time == pytest.approx(time)
+
+
+def test_running_speeds_are_doubted_also_where_metres_were_assumed(read):
+    tracks = read("time,x,y\n" + rows(TIME, ANN[:, :2] * 3.28))
+    assert "3.9 m/s are too high for walking" in " ".join(tracks.notes)

@@ -10,6 +10,7 @@ from vrlab.tracks.options import (
     LOWEST_RATE,
     METRES_PER_UNIT,
     SECONDS_PER_UNIT,
+    Processing,
     ReadOptions,
 )
 from vrlab.tracks.readers.source import Source
@@ -83,6 +84,12 @@ def settle_clock(samples: Samples, source: Source, options: ReadOptions) -> tupl
             f"{options.flag('time_unit')} {'|'.join(SECONDS_PER_UNIT)}, or, if they count frames, "
             f"use {options.flag('columns')} frame=NAME with {options.flag('rate')}."
         )
+    if options.rate and options.rate > 1.01 * rate and 1 / rate > Processing.max_gap:
+        raise InputError(
+            f"its times are {1 / rate:.3g} s apart, too far to resample to {options.rate:g} Hz. "
+            f"If they are rounded, name a column that counts frames with "
+            f"{options.flag('columns')} frame=NAME; else leave out {options.flag('rate')}."
+        )
     if options.rate and abs(options.rate / rate - 1) > 0.01:
         source.notes.append(
             f"The file has its own times, at {rate:.5g} Hz. They were kept; "
@@ -114,7 +121,7 @@ def settle_unit(
             f"No unit is named. Metres were assumed, which gives speeds of about {speed:.2g} m/s; "
             f"else {_units(options)}."
         )
-        return samples, speed
+        unit = "m"
     check = f"Check {options.flag('unit')} and {options.flag('rate')}"
     if speed > IMPOSSIBLE_SPEED:
         raise InputError(
@@ -178,7 +185,7 @@ def _find_up(samples: Samples, source: Source, options: ReadOptions) -> str:
         )
         return high[0]
     doubt = f"{usual} changes by {travel[usual]:.2g} m as people move"
-    if far and flat and source.up is None:
+    if far and flat and (source.up is None or min(travel.values()) == 0):
         raise InputError(f"{doubt}, so it may not be up. Give {options.flag('up')} x, y or z.")
     if far:
         source.notes.append(f"{doubt}, yet was taken as up. Else give {options.flag('up')}.")

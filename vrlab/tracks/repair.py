@@ -88,7 +88,7 @@ def _drop_placeholders(samples: Samples, notes: list[str]) -> Samples:
 def remove_faults(
     samples: Samples, rate: float, speed: float, notes: list[str], options: ReadOptions
 ) -> tuple[Samples, dict[str, list[float]]]:
-    """Drop repeated times and spikes. Also give the times at which a walker jumps for good."""
+    """Drop repeated times, spikes and frozen samples. Also give the times of lasting jumps."""
     rows = samples.probe_rows(2)
     bends = samples.position[rows] - 2 * samples.position[rows + 1] + samples.position[rows + 2]
     noise = math.sqrt(np.sort((bends**2).sum(axis=1))[len(rows) // 2]) if len(rows) > 20 else 0.0
@@ -124,6 +124,12 @@ def remove_faults(
             f"({first(_JUMP)}), which nobody can. Check {options.flag('unit')} and "
             f"{options.flag('rate')}, or read only the sound tracks with {options.flag('walkers')}."
         )
+    if (frozen := _find_frozen(samples, np.flatnonzero(faults == _JUMP))).any():
+        notes.append(
+            f"Took {counted(int(frozen.sum()), 'sample')} as lost, where a position is repeated "
+            "exactly and then leaps."
+        )
+        return remove_faults(samples.where(~frozen), rate, speed, notes, options)
     if repeats := counts[_REPEAT] + counts[_CLASH]:
         notes.append(
             f"Left out {counted(repeats, 'sample')} with a repeated time, {first(_REPEAT, _CLASH)}."
@@ -139,6 +145,20 @@ def remove_faults(
         for row in np.flatnonzero(faults == _JUMP):
             breaks.setdefault(samples.names[samples.walker[row]], []).append(samples.time[row])
     return samples.where(faults == _GOOD), breaks
+
+
+def _find_frozen(samples: Samples, jumps: IntArray) -> BoolArray:
+    """Some trackers repeat their last position while they are lost. `jumps` end such runs."""
+    frozen = np.zeros(len(samples.time), bool)
+    if not len(jumps):
+        return frozen
+    moves = np.diff(samples.position, axis=0).any(axis=1) | (np.diff(samples.walker) != 0)
+    runs = np.flatnonzero(np.append(True, moves))
+    for first, last in zip(runs[np.searchsorted(runs, jumps, "right") - 1], jumps, strict=True):
+        # A long run may be a placeholder from its first sample; a short one would be a spike.
+        long = samples.time[last] - samples.time[first] > SPIKE_SECONDS
+        frozen[first + (not long) : last + 1] = last - first >= 2
+    return frozen
 
 
 def describe_sampling(samples: Samples, rate: float) -> list[str]:

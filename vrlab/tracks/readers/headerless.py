@@ -16,6 +16,8 @@ def guess_layout(rows: Array) -> Layout | None:
     steps = np.diff(rows[:, 0])
     if len(rows) > 1 and (steps > 0).mean() > 0.9:
         clock = "frame" if _is_whole(rows[:, 0]) and np.median(steps) == 1 else "time"
+        if width == 3 and _may_be_a_position(rows):
+            return None
         if width <= 4:
             return Layout([("", tuple(range(1, width)))], {clock: 0})
         if quaternion := _find_quaternion(rows):
@@ -36,6 +38,16 @@ def describe_layout(layout: Layout) -> str:
     """As the user would give it."""
     roles = {**layout.roles, **dict(zip("xyz", layout.points[0][1], strict=False))}
     return ",".join(f"{role}={roles[role] + 1}" for role in sorted(roles, key=roles.__getitem__))
+
+
+def _may_be_a_position(rows: Array) -> bool:
+    """`x y z` of somebody walking along x, in place of `time x y`: x rises, but unlike a clock."""
+    first, _, last = rows[np.isfinite(rows).all(axis=1)].T
+    if len(first) < 20 or not (last > 0).all() or np.ptp(last) > 0.2 * last.min():
+        return False
+    # Over ten samples a clock's jitter evens out, and a walker's changes of pace do not.
+    low, high = np.percentile(first[10:] - first[:-10], (25, 75))
+    return bool(high > 1.02 * low)
 
 
 def _is_whole(values: Array) -> bool:

@@ -197,19 +197,23 @@ def _split_into_columns(
 
 
 def _walkers_first(key: str, values: Array, notes: list[str]) -> Array:
-    """(walker, axis, time). Where sizes do not tell, a third row that stays level is a height."""
+    """(walker, axis, time). Where sizes do not tell, a y or z that stays level is a height."""
     swapped = values.swapaxes(0, 1)
     if values.shape[0] not in (2, 3) or values.shape[1] not in (2, 3):
         return values if values.shape[1] in (2, 3) else swapped
     for order in (values, swapped):
         travel = np.fmax.reduce(order, axis=2) - np.fmin.reduce(order, axis=2)
-        if order.shape[1] == 3 and (travel[:, 2] < 0.1 * travel.max(axis=1)).all():
+        level = (travel[:, 1:] < 0.1 * travel.max(axis=1, keepdims=True)).all(axis=0)
+        if order.shape[1] == 3 and level.any():
             return order
+    # No row is a height, so a dimension of 3 beside one of 2 counts walkers.
+    swap = values.shape[:2] == (2, 3)
+    walkers, axes = ("later", "earlier") if swap else ("earlier", "later")
     notes.append(
-        f'In "{key}", the earlier of its two short dimensions was taken to count the walkers and '
-        "the later their coordinates. If that is wrong, permute it."
+        f'In "{key}", the {walkers} of its two short dimensions was taken to count the walkers '
+        f"and the {axes} their coordinates. If that is wrong, permute it."
     )
-    return values
+    return swapped if swap else values
 
 
 def _read_bare_matrix(variables: Fields, options: ReadOptions) -> list[Source]:

@@ -268,14 +268,15 @@ def number_in_order(keys: Array) -> tuple[IntArray, IntArray]:
 
 
 def _read_clock_times(cells: list[str]) -> Array:
-    if _CLOCK_TIME.fullmatch(cells[len(cells) // 2]):
+    if usual := _CLOCK_TIME.fullmatch(cells[len(cells) // 2]):
         seconds = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
             if parts := _CLOCK_TIME.fullmatch(cell):
                 minutes = int(parts[1] or 0) * 60 + int(parts[2])
                 seconds[row] = minutes * 60 + float(parts[3].replace(",", "."))
         known = np.isfinite(seconds)
-        seconds[known] = np.unwrap(seconds[known], period=86_400)  # past midnight
+        # Past midnight; or past the hour, as spreadsheets save only minutes and seconds.
+        seconds[known] = np.unwrap(seconds[known], period=86_400 if usual[1] else 3600)
         return seconds
     import pandas as pd
 

@@ -269,10 +269,13 @@ def _read_unit(names: Sequence[str], options: ReadOptions) -> str | None:
 def _recognise_maker(source: Source, names: Sequence[str], layout: Layout) -> None:
     words = [tuple(words_of(name)) for name in names[:100]]
     folded = ["".join(name) for name in words]
+    axes = layout.points[0][1]
+    if list(axes) != sorted(axes) and axes not in dict(recognise_columns(names).points).values():
+        return  # the user has put the axes in order, and the maker's would swap them again
     if folded[: len(_OWN_HEAD)] == _OWN_HEAD or folded == _OWN_KINEMATICS:
         source.format, source.up, source.handedness = "vrlab table", "z", "right"
         source.names = source.names if "id" in layout.roles else ["head"]
-    elif len(layout.points[0][1]) == 3 and (
+    elif len(axes) == 3 and (
         {"posx", "posy", "posz", "rotx"} <= set(folded) or any("unity" in name for name in words)
     ):
         source.format, source.up, source.handedness = "Unity table", "y", "left"

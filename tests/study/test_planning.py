@@ -8,6 +8,7 @@ from scipy import stats
 import vrlab as api
 from tests.support.cluster import cluster
 from tests.support.studies import SMALL_PROTOCOL, read_table, write_protocol
+from vrlab.study.planning.participants import Noise, simulate_participant
 from vrlab.study.planning.studies import Crossing, draw_studies, picked_shares
 from vrlab.study.statistics.anova import compute_anova
 
@@ -115,3 +116,21 @@ def test_a_cluster_gives_the_same_plan_and_fit(small_study, tmp_path):
 def test_bad_options_are_explained(vrlab, tmp_path, options, message):
     outcome = vrlab("plan", "starter", *options, "--out", tmp_path)
     assert (outcome.code, message in outcome.err) == (2, True), outcome.err
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_small_pool_responds_no_more_and_no_less_than_the_model(tmp_path, monkeypatch, seed):
+    responses = {}
+
+    def watched(cohort, task):
+        result = simulate_participant(cohort, task)
+        responses[task[1]] = np.nanmax(result["means"])
+        return result
+
+    monkeypatch.setattr("vrlab.study.planning.plan.simulate_participant", watched)
+    noise = dict.fromkeys(Noise.model_fields, 0.0) | {"response_sd": 0.3}
+    protocol = write_protocol(tmp_path, FAINT)
+    api.plan(protocol, models="metric", walkers=6, studies=10, noise=noise, seed=seed, workers=1)
+    factors = np.array([responses[number] for number in range(1, 7)]) / responses[0]
+    assert factors.mean() == pytest.approx(1, abs=0.01)
+    assert factors.std(ddof=1) == pytest.approx(0.3, abs=0.05)

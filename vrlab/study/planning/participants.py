@@ -1,6 +1,7 @@
 """Simulated participants, who walk a whole protocol and are analysed as real ones are."""
 
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ from vrlab.study.walks import (
 from vrlab.tracks.tracks import Track
 
 _USUAL = Population.model_fields
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class Noise(Population):
@@ -96,7 +98,7 @@ def simulate_participant(cohort: Cohort, task: list[Any]) -> dict[str, Any]:
     model = next(model for model in cohort.models if model.name == name)
     labels = ("plan", cohort.seed, number)
     traits = cohort.noise.draw(*labels) if number else WalkerTraits()
-    spread = cohort.noise.response_sd * seeded(*labels).standard_normal() if number else 0.0
+    spread = cohort.noise.response_sd * _balanced_normal(number) if number else 0.0
     design = Design(cohort.protocol.factors, cohort.settings)
     walks = []
     for place, (stimulus, crowd) in enumerate(cohort.scenes()):
@@ -130,6 +132,16 @@ def simulate_participant(cohort: Cohort, task: list[Any]) -> dict[str, Any]:
         "means": means.reindex(cohort.design["condition"])[columns].to_numpy().T,
         "errors": errors,
     }
+
+
+def _balanced_normal(number: int) -> float:
+    """Standard normal values for 1, 2, 3...: in opposite pairs, of evenly spread sizes.
+
+    Every study is drawn from one small pool. If that responded too much or too little by
+    chance, all studies would favour the model that does the same.
+    """
+    pair, sign = (number + 1) // 2, (-1) ** number
+    return sign * NormalDist().inv_cdf(0.5 + pair * _GOLDEN_RATIO % 1 / 2)
 
 
 def _analysed(

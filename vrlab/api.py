@@ -5,7 +5,7 @@ unless it is given a folder. Bad input raises `InputError`.
 """
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -55,6 +55,12 @@ File = str | PathLike[str]
 Names = str | Sequence[str]
 Values = Mapping[str, Any]
 Options = TypeVar("Options", ReadOptions, CrowdSettings)
+_EXAMPLES = {
+    "columns": 'a column for each role, as in {"x": "East", "y": 4}',
+    "merge": 'each head and its markers, as in {"ann": ["LFHD", "RFHD"]}',
+    "pairs": 'a list of leaders with their followers, as in [("3", "4")]',
+    "groups": 'each group and its files, as in {"dense": "*_20_*"}',
+}
 
 
 def analyze(
@@ -125,7 +131,7 @@ def plan(
     protocol: File,
     *,
     models: Names | None = None,
-    participants: Sequence[int] = PlanOptions.participants,
+    participants: int | Sequence[int] = PlanOptions.participants,
     noise: Values | None = None,
     studies: int = PlanOptions.studies,
     walkers: int = PlanOptions.pool,
@@ -138,7 +144,7 @@ def plan(
 ) -> Plan:
     """Power and model recovery, from many simulated studies."""
     options = PlanOptions(
-        participants=tuple(map(int, participants)),
+        participants=tuple(map(int, np.ravel(participants))),
         noise=changed(Noise(), noise or {}, flag="noise"),
         studies=studies,
         pool=walkers,
@@ -167,7 +173,7 @@ def kinematics(
     values = np.concatenate([motion_tables.motion_values(motion) for motion in motions])
     table = pd.DataFrame(values, columns=motion_tables.COLUMNS[1:])
     table.insert(0, "id", np.repeat([m.id for m in motions], [len(m.time) for m in motions]))
-    table.attrs["notes"] = tracks.notes
+    table.attrs["notes"] = (*tracks.notes, *motion_tables.describe_speeding(motions))
     return table
 
 
@@ -242,17 +248,35 @@ def _built(kind: type[Options], given: Values | None, argument: str) -> Options:
     for name, value in values.items():
         if name not in known:
             raise InputError(f'`{argument}` has no option "{name}". {suggest(name, known)}')
-        if name in ("focal", "walkers"):
-            values[name] = _names(value)
-        elif name in ("pairs", "groups"):
-            pairs = value.items() if isinstance(value, Mapping) else value
-            values[name] = tuple((str(first), str(second)) for first, second in pairs)
+        try:
+            values[name] = _as_option(name, value)
+        except (TypeError, ValueError, AttributeError):
+            example = _EXAMPLES.get(name, "a number")
+            raise InputError(f'`{argument}` has "{name}": {value!r}; give {example}.') from None
     return kind(**values)
 
 
-def _names(given: Names) -> tuple[str, ...]:
-    parts = given.split(",") if isinstance(given, str) else given
-    return tuple(name for part in parts if (name := str(part).strip()))
+def _as_option(name: str, value: Any) -> Any:
+    if name in ("focal", "walkers"):
+        return _names(value)
+    if name == "columns":
+        return {role: str(column) for role, column in value.items()}
+    if name == "merge":
+        return {str(head): _names(markers) for head, markers in value.items()}
+    if name in ("pairs", "groups"):
+        pairs = list(value.items() if isinstance(value, Mapping) else value)
+        if any(isinstance(pair, str) for pair in pairs):  # "12" would unpack as 1 and 2
+            raise ValueError(pairs)
+        return tuple((str(first), second) for first, others in pairs for second in _names(others))
+    if value is None and name not in ("min_tracked", "field_of_view"):
+        return None
+    return str(value) if name in ("unit", "up", "handedness", "time_unit") else float(value)
+
+
+def _names(given: Names | int) -> tuple[str, ...]:
+    parts = given if isinstance(given, Iterable) and not isinstance(given, str) else None
+    names = (str(part).strip() for part in (str(given).split(",") if parts is None else parts))
+    return tuple(filter(None, names))
 
 
 def _paths(given: File | Sequence[File]) -> list[Path]:

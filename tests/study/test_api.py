@@ -70,3 +70,45 @@ def test_nothing_is_written_unasked(tmp_path, monkeypatch):
 def test_a_misspelt_option_is_never_ignored(small_study, arguments, message):
     with pytest.raises(api.InputError, match=message):
         api.analyze(small_study, **arguments)
+
+
+@pytest.fixture
+def pair(tmp_path):
+    time = np.arange(0, 14, 0.05)
+    table = pd.concat(
+        pd.DataFrame({"a": who, "b": time, "c": 0.0, "d": time - 2 * who}) for who in (1, 2)
+    )
+    table.to_csv(tmp_path / "pair.csv", index=False)
+    return tmp_path / "pair.csv"
+
+
+NUMBERED = {"columns": {"id": 1, "time": 2, "x": 3, "y": 4}}
+
+
+def test_options_may_be_written_as_python_users_write_them(pair):
+    merged = api.kinematics(pair, reading=NUMBERED | {"merge": {"both": "1,2"}})
+    np.testing.assert_allclose(merged["y"], merged["time"] - 3, atol=1e-6)
+    crowd = {"focal": 2, "groups": {"few": ["other*", "pair"]}}
+    segments = api.analyze(pair, reading=NUMBERED, crowd=crowd).crowd["segments"]
+    assert segments[["focal", "group"]].to_numpy().tolist() == [["2", "few"]]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"crowd": {"pairs": ("12", "13")}}, "a list of leaders"),
+        ({"crowd": {"duration": "long"}}, "a number"),
+        ({"reading": {"columns": "id=1,time=2"}}, "a column for each role"),
+        ({"reading": {"merge": "*=*_?"}}, "each head and its markers"),
+    ],
+)
+def test_options_of_the_wrong_shape_get_an_example(pair, options, message):
+    with pytest.raises(api.InputError, match=message):
+        api.analyze(pair, **options)
+
+
+def test_kinematics_names_a_track_that_is_too_fast(tmp_path):
+    time = np.arange(0, 20, 0.05)
+    y = time + 4.5 * np.clip(time - 17, 0, None)
+    pd.DataFrame({"time": time, "x": 0.0, "y": y}).to_csv(tmp_path / "run.csv", index=False)
+    assert "Too fast for walking" in " ".join(api.kinematics(tmp_path / "run.csv").attrs["notes"])

@@ -166,6 +166,7 @@ def test_two_sweeps_cannot_share_a_folder(vrlab, config, tmp_path):
         ("sweep:\n  c1: {from: 1, to: 1e9, step: 1}", "1,000,000,000 conditions"),
         ("runs: 1000000000", "1,000,000,000 runs"),
         ("cases:\n  a:\n    parameters: {b: 1}", 'line 3: "b" is no parameter of visual'),
+        ("model: metric:b=1\nsweep: {b: [2, 3]}", 'line 2: "b" would have no effect'),
         ("dimensions: 3\nmodel: visual", "line 2: .*Only projection"),
         ("duration: 1\nstep: 2", "line 2: .*longer than the duration"),
         ("duration: 1e9", "the limit is 100,000,000"),

@@ -160,6 +160,12 @@ class _CaseReader:
                     f'"{key}" is no parameter of {" or ".join(m.name for m in models)}. '
                     + suggest(key, known + _SWEEPABLE * (key in self._swept)),
                 )
+            if key not in _SWEEPABLE and not any(_takes(model, key) for model in models):
+                raise self._error(
+                    key,
+                    f'"{key}" would have no effect, as the model\'s name already sets it '
+                    f"({', '.join(m.name for m in models if m.pinned)}). Remove one of the two.",
+                )
         return found
 
     def _read_axis(self, key: str, values: object, at: Location) -> _Written:
@@ -217,6 +223,12 @@ class _CaseReader:
     def _error(self, key: str, message: str) -> InputError:
         written = self._swept.get(key) or self._fixed.get(key)
         return self._document.error(written.at if written else (), message)
+
+
+def _takes(model: Model, key: str) -> bool:
+    parameter = model.find_parameter(key)
+    pinned = [model.find_parameter(name) for name, _ in model.pinned]
+    return parameter is not None and parameter not in pinned
 
 
 def _choose_examples(

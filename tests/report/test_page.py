@@ -65,3 +65,14 @@ def test_the_page_loads_nothing_and_its_links_lead_to_files(written):
 )
 def test_numbers_have_three_figures(value, text):
     assert format_number(value) == text
+
+
+def test_a_second_page_removes_the_first_ones_figures_and_no_others(tmp_path):
+    def write(*names):
+        figures = [Figure(name, name, lambda figure: None) for name in names]
+        write_page(Page("page", [Section("figures", figures)]), tmp_path / "report.html")
+
+    write("kept", "stale")
+    (tmp_path / "figures" / "mine.svg").write_bytes(b"<svg/>")
+    write("kept")
+    assert sorted(path.stem for path in (tmp_path / "figures").iterdir()) == ["kept", "mine"]

@@ -78,3 +78,45 @@ def test_a_users_file_is_never_overwritten_by_a_table(vrlab, tmp_path):
     outcome = vrlab("analyze", file, "--unit", "m", "--out", tmp_path)
     assert (outcome.code, "would be overwritten" in outcome.err) == (2, True), outcome.err
     assert file.read_bytes() == before
+
+
+def test_a_pair_named_the_wrong_way_round_is_not_analysed(tmp_path):
+    file = write_pair(tmp_path / "pair.csv")
+    with pytest.raises(api.InputError, match="ahead of the named leader; --pair is LEADER,FOLL"):
+        api.analyze(file, crowd={"pairs": [("bo", "ann")]})
+
+
+def test_a_recording_beside_its_kinematics_table_is_said_to_count_twice(vrlab, tmp_path):
+    file = write_pair(tmp_path / "pair.csv")
+    assert vrlab("kinematics", file, "--out", tmp_path / "speeds.csv").code == 0
+    write_pair(tmp_path / "slower.csv", lag=0.9)
+    notes = api.analyze(tmp_path, models="speed-matching").notes
+    assert [note[:36] for note in notes if "twice" in note] == [
+        "speeds holds the same walks as pair,"
+    ]
+
+
+@pytest.mark.parametrize("format", ["pedpy", "mat"])
+def test_the_folder_of_an_export_can_be_analysed(vrlab, tmp_path, format):
+    file = write_pair(tmp_path / "pair.csv")
+    assert vrlab("export", file, "--format", format, "--out", tmp_path / "export").code == 0
+    errors = [
+        api.analyze(path, models="speed-matching").errors for path in (file, tmp_path / "export")
+    ]
+    np.testing.assert_allclose(errors[1]["speed_rmse"], errors[0]["speed_rmse"], atol=1e-4)
+
+
+def test_a_model_that_runs_away_is_flagged_and_counted(tmp_path):
+    models = "free-distance:x0=9,speed-matching"
+    analysis = api.analyze(write_pair(tmp_path / "pair.csv"), models=models)
+    flagged = analysis.trials.query("flag == 'the model moved at over 5 m/s'")
+    assert flagged["source"].tolist() == ["free-distance:x0=9"] * 2
+    assert "x0=9 moves faster than anybody walks in 2 trials" in " ".join(analysis.notes)
+
+
+def test_an_earlier_comparison_of_groups_does_not_stay_among_the_tables(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "crowd_groups.csv").write_text("measure,p\n", encoding="utf-8")
+    analysis = api.analyze(write_pair(tmp_path / "pair.csv"), models="speed-matching", examples=0)
+    api.write_report(analysis, tmp_path / "out")
+    assert not (tmp_path / "out" / "crowd_groups.csv").exists()

@@ -37,6 +37,8 @@ def write_analysis_report(analysis: Analysis, out: Path, pictures: Sequence[Pict
             write_table(table, Path(out) / f"{name}.csv")
         else:  # an earlier analysis's tests would pass for this one's
             (Path(out) / f"{name}.csv").unlink(missing_ok=True)
+    if "crowd_groups" not in analysis.crowd:
+        (Path(out) / "crowd_groups.csv").unlink(missing_ok=True)
     sources = sources_of(analysis.source, analysis.models)
     segments = analysis.kind == "trajectories"
     observed = analysis.kind != "prediction"

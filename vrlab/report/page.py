@@ -17,6 +17,8 @@ from vrlab.core.progress import progress
 from vrlab.core.tables import write_table
 from vrlab.report.style import render_svg
 
+_FIGURE_LINK = re.compile(r'<a href="(figures/[\w-]+\.svg)"')
+
 
 @dataclass(frozen=True)
 class Text:
@@ -135,8 +137,15 @@ def write_page(page: Page, path: Path) -> Path:
         kind=lambda block: type(block).__name__, stem=_file_stem, address=_picture, cells=_cells
     )
     html = templates.get_template("page.html").render(page=page, drawn=drawn, version=__version__)
+    for name in _earlier_figures(path) - set(_FIGURE_LINK.findall(html)):
+        (path.parent / name).unlink(missing_ok=True)  # it would pass for one of this page's
     path.write_text(html, encoding="utf-8")
     return path
+
+
+def _earlier_figures(report: Path) -> set[str]:
+    html = report.read_text(encoding="utf-8", errors="replace") if report.is_file() else ""
+    return set(_FIGURE_LINK.findall(html)) if "Made with vrlab" in html else set()
 
 
 def format_number(value: float) -> str:

@@ -12,10 +12,12 @@ from vrlab.study import measures
 from vrlab.study.measures import known_mean
 from vrlab.study.replays import only_following, replay
 from vrlab.study.walks import HEADING, SPEED, Walk, X, Y
+from vrlab.tracks.conventions import RUNNING_SPEED
 
 SERIES_RATE = 10  # Hz, of mean time series in tables
 PATH_RATE = 4
 DIVERGED = "the model diverged"
+RAN_AWAY = f"the model moved at over {RUNNING_SPEED:g} m/s"
 _SLACK = 1e-6
 
 
@@ -61,6 +63,12 @@ class Comparison:
         heading, speed, change = self.finals
         speed_sign = self._each("speed_sign")
         count = len(self.sources)
+        ran_away = (np.abs(self.values[:, :, SPEED]) > RUNNING_SPEED).any(axis=-1)
+        ran_away[: self.has_observed] = False
+        flags = [
+            "; ".join(filter(None, (flag, RAN_AWAY))) if ran else flag
+            for flag, ran in zip(self._listed("flag") * count, ran_away.flat, strict=True)
+        ]
         return pd.DataFrame(
             {
                 "participant": self._listed("participant") * count,
@@ -77,7 +85,7 @@ class Comparison:
                 "condition": self._listed("condition") * count,
                 "attempt": self._listed("attempt") * count,
                 "onset_time": self._listed("onset") * count,
-                "flag": self._listed("flag") * count,
+                "flag": flags,
             }
         )
 

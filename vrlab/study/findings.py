@@ -11,7 +11,7 @@ from vrlab.core.wording import counted, listed
 from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.study import summaries
-from vrlab.study.comparison import DIVERGED, SERIES_RATE, Comparison
+from vrlab.study.comparison import DIVERGED, RAN_AWAY, SERIES_RATE, Comparison
 from vrlab.study.design import Design
 from vrlab.study.examples import NEIGHBOUR_COLUMNS, caption, optical_table, spread_over_conditions
 from vrlab.study.model_choice import caveats_of, parameter_table
@@ -112,15 +112,24 @@ class Findings:
         diverged = trials.loc[trials["excluded"] == DIVERGED, "source"].value_counts()
         modelled = trials[(trials["source"] != self._source) & (trials["final_heading"].abs() > 90)]
         strayed = modelled["source"].value_counts() if self._leads else {}
+        ran_away = trials.loc[trials["flag"].astype(str).str.endswith(RAN_AWAY), "source"]
         return [
-            f"{name} ends over 90° off course in {counted(count, 'trial')}, kept all the same. A "
-            "model with no damping goes on turning once nobody is in view; see alone_damping in "
-            "vrlab models."
-            for name, count in strayed.items()
-        ] + [
-            f"{name} diverged in {counted(count, 'trial')}, marked in trials.csv and left out of "
-            "that model's means and errors, which flatters it."
-            for name, count in diverged.items()
+            *(
+                f"{name} ends over 90° off course in {counted(count, 'trial')}, kept all the same. "
+                "A model with no damping goes on turning once nobody is in view; see alone_damping "
+                "in vrlab models."
+                for name, count in strayed.items()
+            ),
+            *(
+                f"{name} moves faster than anybody walks in {counted(count, 'trial')}, flagged in "
+                "trials.csv and kept. A few such runs can make up most of its mean error."
+                for name, count in ran_away.value_counts().items()
+            ),
+            *(
+                f"{name} diverged in {counted(count, 'trial')}, marked in trials.csv and left out "
+                "of that model's means and errors, which flatters it."
+                for name, count in diverged.items()
+            ),
         ]
 
     def method(self, settings: AnalysisSettings) -> list[str]:

@@ -13,7 +13,7 @@ from vrlab.core.progress import progress
 from vrlab.core.wording import counted
 from vrlab.models.model import Model
 from vrlab.protocol.analysis_settings import AnalysisSettings
-from vrlab.study.crowds.recordings import Recording, load_recordings
+from vrlab.study.crowds.recordings import Recording, describe_copies, load_recordings
 from vrlab.study.crowds.segment import Segment
 from vrlab.study.crowds.segments import Segments, find_segments
 from vrlab.study.crowds.settings import CrowdSettings
@@ -69,7 +69,8 @@ def open_trajectories(paths: Sequence[Path], request: Request) -> TrajectoryStud
     both = "measure" not in overrides.settings and not only_following(chosen)
     variables = ("heading", "speed") if both else (settings.measure,)
     names = [recording.name for recording in recordings]
-    notes = [*(note for recording in recordings for note in recording.notes), *segments.notes]
+    notes = describe_copies(recordings)
+    notes += [*(note for recording in recordings for note in recording.notes), *segments.notes]
     # Following models see nobody but the leader, so others' approach is nothing to them.
     used = segments.segments
     labels = [

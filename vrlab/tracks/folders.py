@@ -6,7 +6,7 @@ from pathlib import Path
 from vrlab.core.errors import InputError
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".c3d", ".mat")
-_DESCRIPTIONS = ("readme", "license", "licence", ".", "~$")
+_DESCRIPTIONS = ("readme", "license", "licence", ".", "~$", "pedpy-index.", "mat-index.")
 
 
 def find_trajectory_files(paths: Sequence[Path]) -> list[Path]:

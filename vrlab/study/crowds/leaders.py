@@ -34,6 +34,12 @@ def find_one_ahead(view: View, follower: int) -> int | None:
     return 1 - follower if ahead[known, 1 - follower].mean() > 0 else None
 
 
+def is_behind(view: View, walker: int, other: int) -> bool:
+    """Whether `other` is mostly behind `walker`, and more so than beside them."""
+    ahead, aside, bend = (values[:, other] for values in _relative(view, walker))
+    return bool(np.mean((-ahead > np.abs(aside)) & (np.abs(bend) < SHARPEST_BEND)) > 0.5)
+
+
 def is_single_file(crowd: Crowd) -> bool:
     """Whether nearly everybody keeps one leader of their own, in one chain or ring."""
     if len(crowd.ids) > _LARGEST_SINGLE_FILE:

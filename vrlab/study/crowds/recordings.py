@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from vrlab.core.arrays import Array
 from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
 from vrlab.study.crowds.crowd import Crowd
@@ -27,6 +28,7 @@ Layout = Literal["alone", "pair", "single file", "group", "flow"]
 
 ONE_GROUP = "all"
 _CLOSEST_HEADS = 0.2  # metres
+_SAME_PLACE = 0.02  # metres; filtering a second time moves a head by less
 _NO_OPTIONS, _PUBLISHED, _AUTOMATIC = ReadOptions(), Processing(), CrowdSettings()
 
 
@@ -64,6 +66,27 @@ def load_recordings(
             recordings.append(make_recording(tracks, name=name, group=group, processing=processing))
             advance(1)
     return recordings
+
+
+def describe_copies(recordings: Sequence[Recording]) -> list[str]:
+    """A copy, an export or a kinematics table beside its original counts everybody twice."""
+    notes = []
+    alike: dict[tuple, dict[str, Array]] = {}
+    for recording in recordings:
+        crowd = recording.crowd
+        times = np.linspace(crowd.first, crowd.last, 9, axis=1)
+        places = np.array([m.at(own).xy for m, own in zip(crowd.motions, times, strict=True)])
+        earlier = alike.setdefault(tuple(np.round(crowd.last - crowd.first, 2)), {})
+        for original, theirs in earlier.items():
+            if np.allclose(places, theirs, rtol=0, atol=_SAME_PLACE, equal_nan=True):
+                notes.append(
+                    f"{recording.name} holds the same walks as {original}, so they count twice in "
+                    "every mean and test. Leave one of the two out."
+                )
+                break
+        else:
+            earlier[recording.name] = places
+    return notes
 
 
 def make_recording(

@@ -13,7 +13,7 @@ from vrlab.core.errors import InputError
 from vrlab.core.progress import progress
 from vrlab.core.wording import counted
 from vrlab.study.crowds.crowd import View
-from vrlab.study.crowds.leaders import find_leader, find_one_ahead
+from vrlab.study.crowds.leaders import find_leader, find_one_ahead, is_behind
 from vrlab.study.crowds.recordings import Recording
 from vrlab.study.crowds.segment import APPROACH_DISTANCE, Segment, make_segment
 from vrlab.study.crowds.settings import FOCAL_RULES, CrowdSettings
@@ -166,6 +166,9 @@ def _cut(
             continue
         if (named := plan.named.get(walker)) is not None:
             leader = places.get(named)
+            if leader is not None and is_behind(view, focal, leader):
+                yield crowd.ids[walker], "is ahead of the named leader; --pair is LEADER,FOLLOWER"
+                continue
         elif plan.recording.layout == "pair":
             leader = find_one_ahead(view, focal)
         else:

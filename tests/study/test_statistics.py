@@ -87,6 +87,15 @@ def test_sphericity_and_effect_sizes_match_pingouin(pingouin):
     assert ours["p_sphericity"].item() == pytest.approx(mauchly)
 
 
+@pytest.mark.parametrize("people", [6, 12])
+def test_sphericity_of_many_levels_and_few_people_matches_pingouin(pingouin, people):
+    data = pd.DataFrame(itertools.product(range(people), range(5)), columns=["participant", "a"])
+    data["y"] = np.random.default_rng(5).normal(size=len(data)) * (1 + data["a"] / 3)
+    theirs = pingouin.sphericity(data, "y", "a", "participant").pval
+    ours = compute_anova(data, value="y", within=["a"])
+    assert ours["p_sphericity"].item() == pytest.approx(theirs, rel=0.01)
+
+
 def test_a_between_factor_matches_pingouin(pingouin):
     data = study(people=12)
     ours = compute_anova(data, value="y", within=["distance"], between=["group"])

@@ -116,10 +116,12 @@ def _epsilon(scatter: Array) -> float:
 
 
 def _mauchly_p(scatter: Array, error_df: int) -> float:
-    """Mauchly's test, to first order. It needs more subjects than contrasts."""
+    """Mauchly's test, to second order. It needs more subjects than contrasts."""
     k = len(scatter)
     if k < 2 or error_df < k:
         return np.nan
     log_w = np.linalg.slogdet(scatter * k / np.trace(scatter))[1]
-    statistic = -(error_df - (2 * k**2 + k + 2) / (6 * k)) * log_w
-    return float(chdtrc(k * (k + 1) / 2 - 1, statistic))
+    size, df = error_df - (2 * k**2 + k + 2) / (6 * k), k * (k + 1) / 2 - 1
+    first, second = chdtrc([df, df + 4], -size * log_w)
+    weight = (k + 2) * (k - 1) * (k - 2) * (2 * k**3 + 6 * k**2 + 3 * k + 2) / 288 / (k * size) ** 2
+    return float(np.clip(first + weight * (second - first), 0, 1))

@@ -141,3 +141,9 @@ def test_bad_options_are_explained(vrlab, small_study, tmp_path, options, messag
     outcome = vrlab("analyze", small_study, *options, "--out", tmp_path / "out")
     assert (outcome.code, message in outcome.err) == (2, True), outcome.err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("last", "noted"), [(1, False), (7, True)])
+def test_a_final_window_that_opens_before_the_models_start_is_noted(small_study, last, noted):
+    analysis = api.analyze(small_study, models="metric", settings={"last": last, "model_lead": 0.5})
+    assert any("opens before the models start" in note for note in analysis.notes) == noted

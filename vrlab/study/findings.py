@@ -43,6 +43,7 @@ class Findings:
         self._examples_wanted = examples
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self._leads: list[float] = []
+        self._early_windows = 0
         self._fed: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, walks: Sequence[Walk], *, paths: bool = True) -> None:
@@ -62,6 +63,9 @@ class Findings:
             parts["coupling"].append(comparison.coupling())
         self._add_examples(comparison)
         self._leads += [-float(w.scenario.time[0]) for w in walks if w.segment is None]
+        self._early_windows += sum(
+            max(w.final_window[0], w.time[0]) < w.scenario.time[0] - w.step for w in walks
+        )
         following = only_following(self._models)
         for model in self._models:
             for variable in {fed_variable(model, walk, following=following) for walk in walks}:
@@ -113,7 +117,13 @@ class Findings:
         modelled = trials[(trials["source"] != self._source) & (trials["final_heading"].abs() > 90)]
         strayed = modelled["source"].value_counts() if self._leads else {}
         ran_away = trials.loc[trials["flag"].astype(str).str.endswith(RAN_AWAY), "source"]
+        early = (
+            f"In {counted(self._early_windows, 'trial')} the final window opens before the models "
+            "start, so their final values cover less time than the walker's. Shorten --last or "
+            "--window, or raise --model-lead."
+        )
         return [
+            *([early] if self._early_windows and self._source else []),
             *(
                 f"{name} ends over 90° off course in {counted(count, 'trial')}, kept all the same. "
                 "A model with no damping goes on turning once nobody is in view; see alone_damping "

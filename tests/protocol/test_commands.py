@@ -54,6 +54,29 @@ def test_check_gives_the_time_and_the_floor_of_the_longest_path(vrlab, tmp_path)
     assert "does not fit" in refused.err
 
 
+@pytest.mark.parametrize(
+    ("group", "speed", "duration", "notes"),
+    [
+        ("near", 0.5, 6.3, []),
+        ("near", 0.5, 8, ["one body passes through another"]),
+        ("near", -0.5, 8, ["through a participant"]),
+        ("far", 0.5, 8, []),
+    ],
+)
+def test_check_tells_of_bodies_that_meet(vrlab, tmp_path, group, speed, duration, notes):
+    # A gap of 2 m that closes at 0.5 m/s from 3 s on is gone at 7 s.
+    text = f"""
+        crowd:
+          start: step
+          groups: {{near: {{arc: {{radius: 2}}}}, far: {{arc: {{radius: 4}}}}}}
+        perturbations: [{{at: 3, group: {group}, speed: {speed}, ramp: step}}]
+        procedure: {{duration: {duration}}}
+    """
+    found = json.loads(vrlab("check", write_protocol(tmp_path, text), "--json").out)["notes"]
+    assert len(found) == len(notes)
+    assert all(words in note for words, note in zip(notes, found, strict=True))
+
+
 @pytest.mark.parametrize("name", ["mine", "starter", "CON", "a?b", ""])
 def test_new_overwrites_nothing_and_takes_no_confusing_name(vrlab, tmp_path, name):
     (tmp_path / "mine.yaml").write_text("precious")

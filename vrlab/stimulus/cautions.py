@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from vrlab.protocol.analysis_settings import AnalysisSettings
 from vrlab.protocol.protocol import Trial
 from vrlab.stimulus.crowd import CrowdStimulus
 
 _TOUCHING = 0.03  # metres by which arms may overlap unremarked
+_THROUGH = 0.2  # metres between centres, at which one body is plainly inside another
+_LOOKS_A_SECOND = 10
 
 
 def walking_time(stimulus: CrowdStimulus) -> float:
@@ -26,6 +29,7 @@ def cautions(trial: Trial, stimulus: CrowdStimulus, analysis: AnalysisSettings) 
     yield from stimulus.notes
     yield from _of_timing(trial, stimulus, analysis)
     yield from _of_bodies(trial, stimulus)
+    yield from _of_meetings(stimulus)
     perturbations = trial.settings.perturbations.values()
     if any(0 < abs(perturbation.heading or 0) < 1 for perturbation in perturbations):
         yield "A turn is under 1 degree. Angles are in degrees, not radians."
@@ -43,6 +47,18 @@ def _of_timing(trial: Trial, stimulus: CrowdStimulus, analysis: AnalysisSettings
         yield "For someone who keeps pace, the trial ends before the analysis window does."
     if stimulus.procedure.end_distance and end == stimulus.procedure.duration:
         yield "Someone who keeps pace does not reach end_distance within procedure.duration."
+
+
+def _of_meetings(stimulus: CrowdStimulus) -> Iterator[str]:
+    times = np.arange(0, walking_time(stimulus), 1 / _LOOKS_A_SECOND)
+    motion = stimulus.motion(times)
+    moment, _ = np.nonzero(motion.visible)
+    places = motion.position[motion.visible]
+    # With the moment as a third coordinate, one tree serves the whole trial.
+    if len(KDTree(np.column_stack((places, moment))).query_pairs(_THROUGH, output_type="ndarray")):
+        yield "In some trials one body passes through another: nobody steps aside."
+    if (np.hypot(*(places - stimulus.ideal_path(times)[moment]).T) < _THROUGH).any():
+        yield "In some trials a body passes through a participant who does not respond."
 
 
 def _of_bodies(trial: Trial, stimulus: CrowdStimulus) -> Iterator[str]:

@@ -88,9 +88,11 @@ def speed_delay(walker: Record, others: Records, spans: Records, memory: Array, 
 
 
 def expansion(walker: Record, others: Records, spans: Records, memory: Array, p: Record) -> None:
-    leader, _, _ = _pursuit(walker, others)
+    leader, gap, _ = _pursuit(walker, others)
     if leader >= 0:
-        walker.acceleration = -p.b * optics.expansion(walker, others[leader])
+        # Past the leader, haste makes them shrink; unreversed, that would feed on itself.
+        looming = optics.expansion(walker, others[leader])
+        walker.acceleration = -p.b * (looming if gap >= 0 else -looming)
 
 
 @part

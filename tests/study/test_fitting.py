@@ -5,12 +5,15 @@ from scipy.optimize import minimize
 
 import vrlab as api
 from tests.support.studies import read_table, write_protocol
+from vrlab.devices.simulated.traits import Population, WalkerTraits
 from vrlab.models.catalogue import FOLLOWING_MODELS, get_model
+from vrlab.protocol.loading import load_protocol
 from vrlab.study.fitting import tasks
 from vrlab.study.fitting.descent import Descent
 from vrlab.study.fitting.identification import doubts
 from vrlab.study.fitting.resampling import make_folds
 from vrlab.study.fitting.space import Space
+from vrlab.workflows.run import run_simulated
 
 QUICK = {"splits": 4, "resamples": 20, "workers": 1}
 # One neighbour, ahead or to the side, so that each term of the visual model has its own trials.
@@ -82,6 +85,37 @@ def test_heading_laws_are_recovered(tmp_path, model, truth):
     assert found["identified"].all()
 
 
+def simulate_published(folder, walkers):
+    protocol = load_protocol("dachner2022-exp1")
+    for number, traits in enumerate(walkers):
+        run_simulated(protocol, participant=f"S{number}", out=folder, traits=traits, trials=42)
+    return folder
+
+
+def test_the_published_gains_are_recovered_on_a_published_design_without_noise(tmp_path):
+    logs = simulate_published(tmp_path, [WalkerTraits()])
+    quick = {"models": "visual", "splits": 0, "resamples": 0, "workers": 1}
+    far_off = api.fit(logs, parameters={"c1": 7, "c2": 90}, **quick)
+    assert far_off.parameters["estimate"].tolist() == pytest.approx([14.38, 59.71], rel=0.1)
+    assert far_off.parameters["identified"].all()
+    assert not any("keeps its starting values" in note for note in far_off.notes)
+
+
+def test_gains_that_noise_hides_are_doubted_without_a_bootstrap_too(tmp_path):
+    logs = simulate_published(tmp_path, [Population().draw("noisy")])
+    found = api.fit(logs, models="visual", splits=0, resamples=0, workers=1).parameters
+    assert not found["identified"].any()
+    assert found["warning"].str.contains("wide beside its value").all()
+
+
+def test_a_fit_that_never_left_its_start_says_so(followers):
+    quick = {"models": "speed-matching", "splits": 0, "resamples": 0, "workers": 1}
+    first = api.fit(followers, **quick)
+    again = api.fit(followers, parameters={"c": first.parameters["estimate"].item()}, **quick)
+    kept = [any("keeps its starting values" in note for note in f.notes) for f in (first, again)]
+    assert kept == [False, True]
+
+
 def test_a_parameter_tied_to_one_at_its_limit_is_not_identified():
     model = get_model("visual")
     space = Space.of(model, model.parameters[:2])
@@ -91,6 +125,16 @@ def test_a_parameter_tied_to_one_at_its_limit_is_not_identified():
     found = doubts(space, point=point, slopes=slopes, profiles=profiles, resampled=np.empty((0, 2)))
     assert "end of the range" in found[0]
     assert "trades off against c1" in found[1]
+
+
+def test_an_interval_that_only_the_search_range_keeps_narrow_is_doubted():
+    model = get_model("visual")
+    space = Space.of(model, model.parameters[:1])
+    top = space.values(space.high).item()
+    given = {"point": space.high - 0.1, "slopes": np.ones((9, 1)), "profiles": [np.arange(3.0)]}
+    resampled = top * np.linspace(0.6, 1.2, 50)[:, None]
+    assert "cut off" in doubts(space, resampled=resampled.clip(max=top), **given)[0]
+    assert doubts(space, resampled=resampled * 0.8, **given) == [""]
 
 
 def test_parameters_that_the_data_cannot_fix_are_named(followers, tmp_path):

@@ -17,7 +17,8 @@ from vrlab.study import measures
 from vrlab.study.comparison import Comparison
 from vrlab.study.examples import caption
 from vrlab.study.fitting import resampling, tasks
-from vrlab.study.fitting.identification import doubts
+from vrlab.study.fitting.descent import Surface
+from vrlab.study.fitting.identification import approximate_resamples, doubts
 from vrlab.study.fitting.scoring import DIVERGED_LOSS, Scorer, scored_variables
 from vrlab.study.fitting.space import Space, choose_spaces
 from vrlab.study.fitting.trials import FitTrials
@@ -181,7 +182,9 @@ class _ModelFit:
             point=surface["point"],
             slopes=surface["slope"],
             profiles=[profile["loss"] for profile in self.found["profiles"]],
-            resampled=resampled,
+            resampled=(
+                resampled if len(resampled) else approximate_resamples(space, Surface(**surface))
+            ),
         )
         intervals = np.full((len(warnings), 2), np.nan)
         if len(resampled):
@@ -255,6 +258,12 @@ def _notes(each: Sequence[_ModelFit], owners: Sequence[str], options: FitOptions
         "a very large error."
         for one in each
         if (count := int((one.found["surface"]["loss"] >= DIVERGED_LOSS).sum()))
+    ]
+    notes += [
+        f"{one.model.name} keeps its starting values, as none nearby fit measurably better. That "
+        "does not confirm their digits: see the intervals, or start elsewhere with --set."
+        for one in each
+        if one.space.parameters and np.array_equal(one.found["surface"]["point"], one.space.start)
     ]
     if len(owners) < resampling.FEWEST_TRIALS:
         return [*notes, "There are too few trials to hold any out, or for intervals."]

@@ -3,12 +3,15 @@
 import numpy as np
 
 from vrlab.core.arrays import Array
+from vrlab.core.parallel import task_rng
+from vrlab.study.fitting.descent import Surface
 from vrlab.study.fitting.space import Space
 
 _NO_EFFECT = 1e-5  # change of the mean loss, which is about 1 for doing nothing
 _AT_LIMIT = 1e-3
 _MOST_INFLATION = 2000.0
 _STRONG_CORRELATION = 0.9
+_DRAWS = 400
 
 
 def doubts(
@@ -23,7 +26,7 @@ def doubts(
     idle = np.array([np.ptp(profile) < _NO_EFFECT for profile in profiles])
     at_limit = np.minimum(point - space.low, space.high - point) < _AT_LIMIT
     partners = _ridge_partners(slopes.T @ slopes, ~idle & ~at_limit)
-    values = space.values(point)
+    values, ceiling = space.values(point), space.values(space.high - _AT_LIMIT)
     # A parameter that may have either sign can be well known to be near zero.
     size = np.maximum(np.abs(values), np.where(space.low < 0, 2 * space.scale, 0))
     found = []
@@ -43,9 +46,24 @@ def doubts(
                 f"its 95% interval, {low:.3g} to {high:.3g}, is wide beside its value"
                 + ("." if partner is None else f"; it trades off against {names[partner]}.")
             )
+        elif len(resampled) and high >= ceiling[axis]:
+            found.append(f"its 95% interval is cut off by the range searched, at {high:.3g}.")
         else:
             found.append("")
     return found
+
+
+def approximate_resamples(space: Space, surface: Surface) -> Array:
+    """Stand-ins for a bootstrap that was not run: draws from the sandwich covariance."""
+    trials, size = surface.slope.shape
+    heights, directions = np.linalg.eigh(surface.curvature.mean(axis=0))
+    heights = np.maximum(np.abs(heights), 1e-12)
+    spread = np.atleast_2d(np.cov(surface.slope.T, ddof=0)) / trials
+    slopes = task_rng(0, "sandwich").multivariate_normal(
+        np.zeros(size), spread, _DRAWS, check_valid="ignore"
+    )
+    steps = (slopes @ directions / heights) @ directions.T
+    return space.values(np.clip(surface.point - steps, space.low, space.high))
 
 
 def _ridge_partners(products: Array, active: np.ndarray) -> dict[int, int]:
@@ -65,7 +83,7 @@ def _ridge_partners(products: Array, active: np.ndarray) -> dict[int, int]:
 
 def _correlated_with(columns: Array, axis: int) -> int | None:
     centred = columns - columns.mean(axis=0)
-    lengths = np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+    lengths = np.maximum(np.linalg.norm(centred, axis=0), 1e-150)
     strength = np.abs(centred[:, axis] @ centred) / (lengths * lengths[axis])
     strength[axis] = 0
     return int(strength.argmax()) if strength.max() > _STRONG_CORRELATION else None

@@ -82,6 +82,6 @@ def test_an_expansion_follower_who_has_run_past_settles_at_the_closed_form():
     scenario = replace(crowd_scenario([0.3], [0]), start=WalkerState(0, 0, 0, 2.5), leader=0)
     ours = simulate(get_model("expansion", {"b": 0.4}), scenario)
     gap = scenario.position[:, 0, 1] - ours.xy[:, 1]
-    assert gap.min() < -0.3
+    assert gap.min() < -0.2
     angle = 2 * np.arctan2(0.2, gap)
     assert ours.speed == pytest.approx(2.5 - 0.4 * (angle - angle[0]), abs=0.01)

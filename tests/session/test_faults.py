@@ -6,6 +6,7 @@ import shutil
 import signal
 import time
 from dataclasses import replace
+from datetime import datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -18,6 +19,7 @@ from tests.support.virtual_headset import (
     reporting,
     setting,
     walk,
+    write_lab,
     write_protocol,
 )
 from vrlab.core.errors import InputError
@@ -182,9 +184,37 @@ def test_a_shifted_room_stays_shut_until_it_is_realigned(protocol, lab, tmp_path
     (tmp_path / "lab.yaml.doubt").unlink()
     assert only_stands("P1")
 
-    save_lab(replace(lab, aligned_at="2026-01-01T10:00:00"), lab.path)
+    save_lab(replace(lab, aligned_at=datetime.now().isoformat()), lab.path)
     _, record = walk(protocol, VirtualHeadset(), tmp_path, lab=load_lab(lab.path))
     assert outcomes(record) == REQUEUED
+
+
+@pytest.mark.parametrize("aligned_at", ["", "last week"])
+def test_nobody_walks_in_a_room_that_was_never_aligned(protocol, tmp_path, aligned_at):
+    lab = write_lab(tmp_path, aligned_at=aligned_at)
+    with pytest.raises(InputError, match=r"lab\.yaml: has not been aligned.*vrlab room align"):
+        walk(protocol, VirtualHeadset(), tmp_path, lab=lab)
+    assert not (tmp_path / "logs").exists()
+    assert walk(protocol, VirtualHeadset(name="desktop"), tmp_path, lab=lab)[0].finished == 3
+
+
+@pytest.mark.parametrize("cause", ["a night", "a restart"])
+def test_the_marks_are_checked_before_anyone_walks_after(cause, protocol, lab, tmp_path):
+    if cause == "a night":
+        lab = write_lab(tmp_path, aligned_at=str(datetime.now() - timedelta(hours=13)))
+    else:
+        lost = VirtualHeadset(Once(reporting(Happening.RUNTIME_LOST)))
+        walk(protocol, lost, tmp_path, lab=lab, participant="P0")
+    steps = [(5, RESUME), (6, lead_to(0, 2)), (10, RESUME), (11, setting(obedient=True))]
+
+    def script(headset, view, status):
+        if steps and headset.now > steps[0][0]:
+            steps.pop(0)[1](headset)
+
+    headset = VirtualHeadset(script)
+    summary, record = walk(protocol, headset, tmp_path, lab=lab)
+    assert {view.phase for view in between(headset, 0, 10)} == {Phase.STOPPED}
+    assert event_names(record).count("mark-checked") == 2 and summary.finished == 3
 
 
 def test_a_recentre_while_tracking_is_lost_is_noticed(protocol, lab, tmp_path):
@@ -255,7 +285,8 @@ def test_the_boundary_stays_out_of_ordinary_trials(protocol, lab, tmp_path):
         ("ctrl-c", lambda headset: signal.raise_signal(signal.SIGINT)),
     ],
 )
-def test_a_fault_that_ends_the_run_leaves_it_resumable(name, fault, protocol, lab, tmp_path):
+def test_a_fault_that_ends_the_run_leaves_it_resumable(name, fault, protocol, tmp_path):
+    lab = write_lab(tmp_path, aligned_at="fixed")
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     script = Once(fault)
     headset = VirtualHeadset(script)

@@ -4,6 +4,7 @@ A test steers it with `script(headset, view, status)`, which is called for every
 """
 
 import math
+from datetime import datetime
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -49,7 +50,8 @@ def rectangle(x0, y0, x1, y1):
 def write_lab(folder, outline=None, **settings):
     path = Path(folder) / "lab.yaml"
     outline = rectangle(-4, -4, 4, 4) if outline is None else outline
-    save_lab(Lab(outline, **{"marks": np.array([[0, 0], [0, 2.0]])} | settings), path)
+    usual = {"marks": np.array([[0, 0], [0, 2.0]]), "aligned_at": datetime.now().isoformat()}
+    save_lab(Lab(outline, **usual | settings), path)
     return load_lab(path)
 
 

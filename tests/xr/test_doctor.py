@@ -62,8 +62,8 @@ def test_a_room_is_ready_only_when_freshly_aligned_and_not_in_doubt(tmp_path):
         return checks.check_room(path)[1]
 
     now = datetime.now()
-    verdicts = [judged(when).verdict for when in ("", now - timedelta(days=2), now)]
-    assert verdicts == ["warning", "warning", "ok"]
+    verdicts = [judged(when).verdict for when in ("", now - timedelta(days=2), "fixed", now)]
+    assert verdicts == ["FAILED", "FAILED", "ok", "ok"]
     AlignmentCheck(load_lab(path), "it was recentred").remember()
     assert judged(now).verdict == "FAILED"
     assert "vrlab room align" in judged(now).cure

@@ -1,5 +1,7 @@
 """One session on Monado through every fault that Monado can make, until it is complete."""
 
+from datetime import datetime
+
 import pandas as pd
 import pytest
 
@@ -13,10 +15,10 @@ from vrlab.session.lab import load_lab
 pytestmark = pytest.mark.realtime
 
 MARKS = [(0, -0.8), (0, 0.8)]
-LAB = """
+LAB = f"""
 outline: [[-1.5, -3.5], [1.5, -3.5], [1.5, 3.5], [-1.5, 3.5]]
 marks: [[0, -0.8], [0, 0.8]]
-alignment: {at: "2026-01-01T09:00:00"}
+alignment: {{at: "{datetime.now().isoformat()}"}}
 """
 # A trial ends by distance, so it waits for its fault however slow the machine is.
 PROTOCOL = """
@@ -97,6 +99,8 @@ def go_through_faults(rig):
 
     rig.start_monado()
     run = Run(rig, "faults.yaml", "P1")
+    run.see_warning()
+    seen["marks after restart"] = [check_mark(run, mark) for mark in MARKS]
     finished = 0
     while finished < 2:
         run.walk(run.start_trial()[1], metres=3.6, speed=1.5)
@@ -178,6 +182,12 @@ def test_a_killed_runtime_ends_the_run_with_a_message_and_keeps_the_walk(seen, r
     assert "resumes" in killed["output"]
     assert "Traceback" not in killed["output"]
     assert spoilt_by(record, "runtime-lost").track().xy[-1, 1] > 0.7
+
+
+def test_after_the_runtime_restarts_nobody_walks_until_both_marks_are_found(seen, record):
+    assert seen["marks after restart"] == ["Mark 1 was 0.00 m off.", "Mark 2 was 0.00 m off."]
+    events = events_of_run(record, 3)
+    assert events.index("alignment-verified") < events.index("placed")
 
 
 def test_the_session_resumes_and_completes_with_each_trial_once(seen, record):

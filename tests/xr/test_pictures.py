@@ -20,7 +20,7 @@ pytestmark = pytest.mark.realtime
 
 LAB = """
 outline: [[-9, -9], [9, -9], [9, 9], [-9, 9]]
-alignment: {x: 1.5, y: -2.0, direction: 30, floor: 0.1}
+alignment: {x: 1.5, y: -2.0, direction: 30, floor: 0.1, at: fixed}
 """
 HEAD = (2.0, 1.0, 70.0)  # x, y and heading in the room
 POLE = (0.15, 0.8)  # to the right of the head, and ahead of it

@@ -25,7 +25,7 @@ PROTOCOL = "dachner2022-exp1"
 TRACKER = (1.5, -2.0, 30.0)
 LAB = """
 outline: [[-8, -9], [8, -9], [8, 9], [-8, 9]]
-alignment: {x: 1.5, y: -2.0, direction: 30, at: "2026-01-01T09:00:00"}
+alignment: {x: 1.5, y: -2.0, direction: 30, at: fixed}
 """
 SECONDS, STEP = 12.5, 0.001
 

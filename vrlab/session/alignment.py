@@ -1,4 +1,4 @@
-"""After a recentre or a jump, the tracker may no longer know where the walls are.
+"""After a recentre, a jump, a restart or a night, the tracker may not know where the walls are.
 
 The doubt is kept in a file beside the lab file, so that it outlasts the run and reaches the
 next participant. It ends when both floor marks are found in place, or with a new alignment.
@@ -7,8 +7,10 @@ next participant. It ends when both floor marks are found in place, or with a ne
 import contextlib
 import math
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 from pathlib import Path
 
+from vrlab.core.errors import InputError
 from vrlab.recording.files import write_whole
 from vrlab.recording.records import SessionEvent
 from vrlab.recording.samples import HeadSample
@@ -16,6 +18,17 @@ from vrlab.session.lab import Lab, lab_to_dict
 
 DOUBTED, VERIFIED = "alignment-doubted", "alignment-verified"
 TOLERANCE = 0.3  # metres from a mark to the head of someone who stands on it
+_FRESH = timedelta(hours=12)  # a tracker's origin can move while it is off
+
+
+def require_aligned(lab: Lab) -> None:
+    if lab.aligned_when is None and not lab.fixed_tracker:
+        raise InputError(
+            "has not been aligned with the tracker, so the real walls may be anywhere. Run "
+            f'vrlab room align --lab "{lab.path}". Only if the tracker\'s origin never moves and '
+            'the file already describes it, write "at: fixed" under "alignment".',
+            file=lab.path,
+        )
 
 
 def alignment_stamp(lab: Lab) -> str:
@@ -33,6 +46,8 @@ def in_doubt(lab: Lab, events: Iterable[SessionEvent] = ()) -> str:
         doubted, _, why = path.read_text(encoding="utf-8", errors="replace").partition("\n")
         if doubted.strip() == stamp:
             return why.strip() or "the tracker moved"
+    if (when := lab.aligned_when) and datetime.now().astimezone() - when > _FRESH:
+        return reason or f"it was last aligned on {when:%Y-%m-%d at %H:%M}"
     return reason
 
 

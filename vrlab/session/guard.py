@@ -61,8 +61,12 @@ class Guard:
             self._log("tracking-regained", "")
         self._was_lost = bool(self.tracking.problem)
         for fault in faults:
-            if fault.name in (JUMP, Happening.RECENTRED):
-                self._doubt(fault)
+            if fault.name == JUMP:
+                self._doubt(f"the pose jumped {fault.detail}")
+            elif fault.name == Happening.RECENTRED:
+                self._doubt("it was recentred")
+            elif fault.name == Happening.RUNTIME_LOST and self._lab and not self._lab.fixed_tracker:
+                self._doubt("the headset's runtime stopped")
         if faults or self._was_lost or self._absences:
             self._settled_at = now + _SETTLE_SECONDS
         self._watch_margin(now, faults)
@@ -91,9 +95,8 @@ class Guard:
             return 0.0
         return self._boundary.opacity(stops_within)
 
-    def _doubt(self, fault: Fault) -> None:
+    def _doubt(self, what: str) -> None:
         if self._lab and self._real:
-            what = f"the pose jumped {fault.detail}" if fault.name == JUMP else "it was recentred"
             self._check = AlignmentCheck(self._lab, what)
             self._check.remember()
             self._log(DOUBTED, alignment_stamp(self._lab))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,6 +21,8 @@ from vrlab.tracks.placement import Placement
 
 VERSION = 1
 MIN_MARK_DISTANCE = 1.0
+FIXED = "fixed"  # in place of an alignment's time: the tracker's origin never moves
+_MARK_SLACK = 0.3  # metres beyond the outline, which is often walked a little inside the walls
 _HEADING = "# A vrlab lab file. Metres and degrees; +y is forward and +x is right.\n"
 
 
@@ -67,6 +70,24 @@ class Lab:
                 "room's direction. Put them as far apart as the room allows.",
                 "marks",
             )
+        for index, mark in enumerate(() if self.marks is None else self.marks):
+            if (outside := room.distance(shapely.Point(mark))) > _MARK_SLACK:
+                raise LabError(
+                    f"floor mark {index + 1} lies {outside:.1f} m outside the room. Give the marks "
+                    "and the corners in the same frame, in metres.",
+                    "marks",
+                )
+
+    @property
+    def aligned_when(self) -> datetime | None:
+        try:
+            return datetime.fromisoformat(self.aligned_at).astimezone()
+        except (ValueError, OverflowError, OSError):
+            return None
+
+    @property
+    def fixed_tracker(self) -> bool:
+        return self.aligned_at.casefold() == FIXED
 
     @property
     def floor_marks(self) -> Array:
@@ -113,6 +134,16 @@ def _pair(value: object) -> object:
     return value
 
 
+def _rings(value: object) -> object:
+    first = value[0] if isinstance(value, list) and value else None
+    if isinstance(first, list) and first and not isinstance(first[0], list):
+        raise ValueError(
+            "each obstacle is a list of corners, so one obstacle needs another pair of brackets: "
+            "[[[1, 1], [2, 1], [2, 2]]]."
+        )
+    return value
+
+
 _Coordinate = Annotated[float, quantity("m", low=-200, high=200)]
 _Point = Annotated[list[_Coordinate], BeforeValidator(_pair)]
 _Ring = Annotated[list[_Point], Field(max_length=500)]
@@ -134,7 +165,7 @@ class _LabFile(BaseModel):
     version: int = Field(default=VERSION, ge=1)
     name: str = ""
     outline: _Ring
-    obstacles: list[_Ring] | None = Field(default=None, max_length=100)
+    obstacles: Annotated[list[_Ring], Field(max_length=100), BeforeValidator(_rings)] | None = None
     margin: Annotated[float, quantity("m", low=0.1, high=5)] = 0.5
     sample_rate: Annotated[float, quantity("Hz", low=30, high=1000)] = 90.0
     marks: Annotated[list[_Point], Field(min_length=2, max_length=2)] | None = None

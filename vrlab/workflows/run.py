@@ -22,7 +22,7 @@ from vrlab.recording.recorder import Recorder
 from vrlab.recording.records import PlannedTrial, SessionFacts, Source
 from vrlab.recording.store import SessionStore, software_versions
 from vrlab.session.agenda import Agenda
-from vrlab.session.alignment import in_doubt
+from vrlab.session.alignment import in_doubt, require_aligned
 from vrlab.session.cues import built_in_sounds, language_of
 from vrlab.session.endings import CONDUCT, Ending
 from vrlab.session.lab import Lab, lab_to_dict
@@ -114,6 +114,8 @@ def run_session(
             "A headset session needs a lab file, which says where the walls are. Make one with "
             "vrlab room setup, and name it with --lab."
         )
+    if device_name == "xr" and lab:
+        require_aligned(lab)
     simulated = device_name == "simulated"
     folder = session_folder(out, protocol=protocol.name, participant=participant)
     with SessionStore(folder) as store:
@@ -157,6 +159,8 @@ def run_session(
             doubt = ""
             if lab and device_name == "xr":
                 doubt = in_doubt(lab, record.events() if record else ())
+            if doubt:
+                report(f"The room may have shifted: {doubt}. The window says how to go on.")
             sequence = TrialSequence(
                 participant=participant,
                 agenda=agenda,

@@ -1,7 +1,6 @@
 """`vrlab run`: choosing the device, and telling the experimenter how the run went."""
 
 import contextlib
-import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -48,14 +47,8 @@ def run_and_report(
             raise InputError(f'--model takes one model, and "{model}" names {len(models)}.')
         run = partial(run_simulated, model=models[0])
     else:
-        if device == "xr" and lab is None:
+        if device == "xr" and not (lab and lab.aligned_at):
             _look_for_headset()  # a missing headset is the first thing to know
-        if device == "xr" and lab and not lab.aligned_at:
-            print(
-                f"WARNING: {lab_file} has never been aligned with the tracker, so its walls may "
-                "not be where the real ones are. Run vrlab room align before anyone walks.",
-                file=sys.stderr,
-            )
         opener = _open_headset if device == "xr" else _open_desktop
         run = partial(run_session, open_device=partial(opener, lab), device_name=device)
     summary = run(protocol, participant=participant, out=out, lab=lab, trials=trials, report=_say)
@@ -86,7 +79,7 @@ def _conclude(summary: RunSummary, kind: str) -> int:
     if ending is Ending.RUNTIME_LOST:
         raise DeviceError(
             f"The headset's runtime has gone, so the session was stopped with {left} Start the "
-            f"runtime again. {_RESUME}"
+            f"runtime again, and then run vrlab room align, as its origin may move. {_RESUME}"
         )
     if ending is Ending.COMPLETE:
         _say(f'The session is complete. Next: vrlab analyze "{folder.parent}" --out results')

@@ -5,7 +5,6 @@ import shutil
 import tempfile
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from datetime import datetime, timedelta
 from pathlib import Path
 
 from vrlab.core.errors import DeviceError, InputError, VrlabError
@@ -18,7 +17,6 @@ from vrlab.workflows.room.lab_files import describe_lab
 
 _SESSION_BYTES = 150e6  # the most that a long session takes
 _COMFORTABLE_BYTES = 2e9
-_FRESH_ALIGNMENT = timedelta(hours=12)
 
 
 def examine(*, lab_file: Path | None, out: Path) -> Iterator[Finding]:
@@ -141,13 +139,10 @@ def check_room(lab_file: Path | None) -> tuple[Lab | None, Finding]:
     if doubt := in_doubt(lab):
         text = f"{text} Its alignment is in doubt: {doubt.rstrip('.')}."
         return lab, Finding("Room", Verdict.FAILED, text, cure)
-    try:
-        aligned = datetime.fromisoformat(lab.aligned_at).astimezone()
-    except (ValueError, OverflowError, OSError):
+    if lab.fixed_tracker:
+        return lab, Finding("Room", Verdict.OK, f"{text} The tracker is taken as fixed.")
+    if lab.aligned_when is None:
         text = f"{text} It has not been aligned with the real room."
-        return lab, Finding("Room", Verdict.WARNING, text, cure)
-    text = f"{text} Aligned on {aligned:%Y-%m-%d at %H:%M}."
-    if datetime.now().astimezone() - aligned > _FRESH_ALIGNMENT:
-        text = f"{text} A tracker's origin can move while it is off."
-        return lab, Finding("Room", Verdict.WARNING, text, cure)
+        return lab, Finding("Room", Verdict.FAILED, text, cure)
+    text = f"{text} Aligned on {lab.aligned_when:%Y-%m-%d at %H:%M}."
     return lab, Finding("Room", Verdict.OK, text)

@@ -27,6 +27,8 @@ GOOD = bundled_protocols()["dachner2022-exp2"].read_text(encoding="utf-8")
         ("[2, 4, 6]", "[2, 4, 4]", "listed twice"),
         ("[2, 4, 6]", "2, 4, 6", "Did you mean [2, 4, 6]?"),
         ("[-10, 0, 10]", "[±10]", "Did you mean -10, 10?"),
+        ("[-10, 0, 10]", "±10", "Did you mean [-10, 10]?"),
+        ("[2, 4, 6]", "{stay: {text: Walk on, and stay close.}}", "text with commas in quotes"),
         ("turn: [-10, 0, 10]", "source: [-10, 0, 10]", "column of that name"),
         ("turn: [-10, 0, 10]", "turn-angle: [-10, 0, 10]", 'Did you mean "turn_angle"?'),
         ("group: $row", "group: $rwo", 'Did you mean "$row"?'),

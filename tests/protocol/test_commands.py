@@ -71,10 +71,44 @@ def test_check_tells_of_bodies_that_meet(vrlab, tmp_path, group, speed, duration
           groups: {{near: {{arc: {{radius: 2}}}}, far: {{arc: {{radius: 4}}}}}}
         perturbations: [{{at: 3, group: {group}, speed: {speed}, ramp: step}}]
         procedure: {{duration: {duration}}}
+        analysis: {{measure: speed}}
     """
     found = json.loads(vrlab("check", write_protocol(tmp_path, text), "--json").out)["notes"]
     assert len(found) == len(notes)
     assert all(words in note for words, note in zip(notes, found, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("change", "analysis", "words"),
+    [
+        ("heading: 10, lasts: 5", "{last: 6}", None),
+        ("heading: 10, lasts: 7", "{}", "before a perturbation is taken back"),
+        ("heading: 10", "{last: 6, drop_last: 1}", "averaged from before"),
+        ("speed: 0.1", "{}", "change only speed, but the measure is heading"),
+        ("heading: 10", "{measure: speed-change}", "change only heading"),
+        ("speed: 0.1", "{measure: perturbed}", None),
+    ],
+)
+def test_check_tells_of_a_design_that_misses_its_own_aim(vrlab, tmp_path, change, analysis, words):
+    text = f"""
+        crowd: {{groups: {{one: {{arc: {{radius: 2}}}}}}}}
+        perturbations: [{{at: 4, {change}}}]
+        procedure: {{duration: 10}}
+        analysis: {analysis}
+    """
+    notes = json.loads(vrlab("check", write_protocol(tmp_path, text), "--json").out)["notes"]
+    assert [words in note for note in notes] == [True] * bool(words)
+
+
+def test_a_level_may_leave_empty_what_another_sets(vrlab, tmp_path):
+    text = """
+        factors: {kind: {brief: {lasts: 2}, lasting: {lasts: null}}}
+        crowd: {groups: {one: {positions: [[0, 2]]}}}
+        perturbations: [{at: 4, heading: 10, lasts: $kind.lasts}]
+    """
+    assert vrlab("check", write_protocol(tmp_path, text)).code == 0
+    slip = write_protocol(tmp_path, text.replace("[[0, 2]]", "[[-1,2],[0,5,2]]"))
+    assert "item 2 has 3 numbers" in vrlab("check", slip).err
 
 
 @pytest.mark.parametrize("name", ["mine", "starter", "CON", "a?b", ""])

@@ -175,6 +175,18 @@ def test_the_eyes_are_drawn_while_the_window_is_put_away_or_resized(rig, screen,
     assert (np.ptp(columns), np.ptp(rows)) == pytest.approx((787, 587), abs=2)
 
 
+def end_the_run(rig):
+    rig.window.update(VIEW, replace(STATUS, closing=True), HEAD)
+    return rig.window.take_commands()
+
+
+def test_a_half_typed_note_is_kept_however_the_run_ends(rig, display):  # noqa: F811
+    display.xdotool("type", "nsick")
+    display.xdotool("key", "Escape")
+    commands_until(rig, 1)
+    assert rig(end_the_run) == (Command(Action.NOTE, "sick"),)
+
+
 def test_closing_the_window_keeps_a_half_typed_note_and_the_graphics(rig, display):  # noqa: F811
     display.xdotool("type", "ndizzy")
     display.xdotool("key", "Escape")

@@ -301,6 +301,16 @@ def test_a_fault_that_ends_the_run_leaves_it_resumable(name, fault, protocol, tm
     assert outcomes(record) == REQUEUED
 
 
+def test_a_request_to_terminate_warns_the_participant_first(protocol, lab, tmp_path):
+    script = Once(lambda headset: signal.getsignal(signal.SIGTERM)(signal.SIGTERM, None))
+    headset = VirtualHeadset(script)
+    summary, record = walk(protocol, headset, tmp_path, lab=lab)
+    assert_stopped(headset, script.at + 0.04, script.at + 3)
+    assert summary.ending == "ctrl-c" and "SIGTERM" in record.attempts[0].reason
+    assert headset.log[-1].status.closing and not headset.log[0].status.closing
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
 def test_a_hook_that_fails_stops_the_participant_first(tmp_path, lab):
     (tmp_path / "hook.py").write_text(
         "def react(trial, frame):\n    1 / int(frame.head[0] < 0.5)\n"

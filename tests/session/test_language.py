@@ -34,6 +34,7 @@ def test_the_participant_is_warned_in_the_protocols_language(tmp_path, lab):
     _, record = walk(protocol, headset, tmp_path, lab=lab)
     shown = list(dict.fromkeys(frame.view.message for frame in headset.log if frame.view.message))
     assert shown == ["Gehen Sie mit.\n\nDrücken Sie einen Knopf.", "Halt, die Wand!", "Danke."]
+    assert ("instructions", "Gehen Sie mit.") in [event[-2:] for event in record.events()]
     heard = [name for _, name in headset.heard() if name not in ("begin", "end")]
     assert heard == ["wand", "weiter", "danke"]
     assert (record.folder / record.companions["wand.wav"]).is_file()

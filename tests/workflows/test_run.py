@@ -4,13 +4,18 @@ import shutil
 import subprocess
 import sys
 import unicodedata
+from dataclasses import replace
 
 import pytest
 
 from tests.support.virtual_headset import SHORT, VirtualHeadset, outcomes, walk, write_protocol
+from vrlab.avatars.catalogue import load_catalogue, own_folder, save_own
 from vrlab.core.errors import InputError
 from vrlab.recording.reading import find_sessions, read_session
 from vrlab.session import cues
+from vrlab.workflows.replay import choose_attempts
+
+SIMULATED_P1 = ("--participant", "P1", "--device", "simulated")
 
 
 @pytest.fixture
@@ -69,13 +74,69 @@ def test_ids_that_look_alike(run, tmp_path):
     assert len(only_session(tmp_path).attempts) == 3
 
 
-def test_a_changed_protocol_is_refused_but_a_new_comment_is_not(run, tmp_path):
+def test_a_changed_protocol_is_refused_but_a_new_comment_is_not(vrlab, run, tmp_path):
     run("--trials", 1)
     write_protocol(tmp_path, SHORT.replace("1.0", "1.1"))
     changed = run()
     assert changed.code == 2 and "the protocol has changed" in changed.err
+    assert 'under "crowd"' in changed.err
+    assert "Copy it out" in vrlab("run", "logs/short/P1/protocol.yaml", *SIMULATED_P1).err
     assert "protocol.yaml" in changed.err and len(only_session(tmp_path).attempts) == 1
     write_protocol(tmp_path, more="# a remark")
+    assert run().code == 0
+
+
+def test_a_renamed_folder_is_not_resumed_under_its_new_name(run, tmp_path):
+    run("--trials", 1)
+    (tmp_path / "logs/short/P1").rename(tmp_path / "logs/short/P2")
+    outcome = run(participant="P2")
+    assert outcome.code == 2 and 'participant "P1"' in outcome.err
+
+
+def test_a_new_session_tells_of_a_like_id_and_of_an_edited_protocol(run, tmp_path):
+    assert "NOTE" not in run("--trials", 1, participant="P01").out
+    assert "NOTE" not in run("--trials", 1, participant="P10").out
+    assert 'there is also "P01"' in run("--trials", 1, participant="P1").out
+    write_protocol(tmp_path, SHORT.replace("1.0", "1.1"))
+    assert 'it differs under "crowd"' in run("--trials", 1, participant="P2").out
+
+
+def test_a_kill_between_trials_is_recorded_by_the_next_run(run, tmp_path):
+    run("--trials", 1)
+    run("--trials", 1)
+    events = tmp_path / "logs/short/P1/runs/run-002-events.csv"
+    *before, last = events.read_text("utf-8").splitlines(keepends=True)
+    assert "trial-limit" in last
+    events.write_text("".join(before), "utf-8")
+    run()
+    killed = [event for event in only_session(tmp_path).events() if event.name == "killed"]
+    assert [(event.run, event.detail) for event in killed] == [(3, "in run 2, between trials")]
+
+
+def test_a_replaced_avatar_is_noticed_by_resume_and_by_replay(vrlab, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("VRLAB_AVATARS", str(tmp_path / "own"))
+    own_folder().mkdir()
+
+    def provide(bundled):
+        avatar = load_catalogue()[bundled]
+        (own_folder() / "porter.glb").write_bytes(avatar.path.read_bytes())
+        save_own([replace(avatar, name="porter")])
+
+    def remarks():
+        said = []
+        (choice,) = choose_attempts(tmp_path / "logs", [1], (), report=said.append)
+        return " ".join([*said, choice().caveat])
+
+    provide("man-01")
+    text = "repetitions: 3\ncrowd: {avatars: [porter], groups: {one: {arc: {radius: 2}}}}"
+    write_protocol(tmp_path, text)
+    assert run("--trials", 1).code == 0 and "porter" not in remarks()
+    provide("man-02")
+    assert 'avatar "porter" has been replaced' in run().err
+    assert "has since been replaced" in remarks() and "was shown: porter" in remarks()
+    save_own([])
+    assert "Copy the avatar folder" in vrlab("replay", "logs", "--out", "films").err
+    provide("man-01")
     assert run().code == 0
 
 

@@ -1,8 +1,9 @@
 """Which avatars there are, and their measurements, without opening any model file."""
 
+import hashlib
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -34,6 +35,28 @@ class Avatar:
 def load_catalogue() -> dict[str, Avatar]:
     """Every avatar by name: the bundled ones, then the lab's own."""
     return _bundled() | _own(os.environ.get(FOLDER_VARIABLE, ""))
+
+
+def own_digest(avatar: Avatar) -> str:
+    """Tells a lab's own character from a later one of its name. Empty for a bundled one."""
+    if _bundled().get(avatar.name) is avatar or not avatar.path.is_file():
+        return ""
+    return _digest(avatar.path, avatar.path.stat().st_mtime_ns)
+
+
+def changed_avatars(digests: Mapping[str, str]) -> list[str]:
+    """Of the names, those whose `own_digest` is no longer as given."""
+    catalogue = load_catalogue()
+    return [
+        name
+        for name, digest in digests.items()
+        if digest and (name not in catalogue or own_digest(catalogue[name]) != digest)
+    ]
+
+
+@cache
+def _digest(path: Path, modified: int) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def own_folder() -> Path:

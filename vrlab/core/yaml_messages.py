@@ -55,6 +55,11 @@ def describe(error: ErrorDetails, model: type[BaseModel], name: str) -> str:
         return f"{prefix}{value} is out of range. It must be {_BOUNDS[kind].format(**context)}."
     if kind == "too_short":
         return f"{prefix}needs at least {context['min_length']} of them. Add more."
+    if kind == "too_long" and context["max_length"] == 2 and isinstance(error["loc"][-1], int):
+        return (
+            f"{prefix}item {error['loc'][-1] + 1} has {len(value)} numbers, but must be a pair. "
+            "Write decimals with a point, as in [0.5, 2]."
+        )
     if kind == "too_long":
         return f"{prefix}takes at most {context['max_length']} values. Remove some."
     expected = _EXPECTED.get(kind.partition("_")[0])

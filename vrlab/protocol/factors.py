@@ -125,9 +125,11 @@ def _read_levels(
                     "For plain levels, write a list such as [near, far].",
                 )
             values[_key_as_level(key)] = carried
+        _refuse_cut_text(written, location, document)
         written = [_key_as_level(key) for key in written]
     if not isinstance(written, list) or not written:
-        guess = f" Did you mean [{written}]?" if written not in (None, [], {}) else ""
+        meant = re.sub(r"^± *(.+)", r"-\1, \1", str(written))
+        guess = f" Did you mean [{meant}]?" if written not in (None, [], {}) else ""
         raise document.error(location, f"expected a list of levels, such as [2, 4, 6].{guess}")
     seen: set[Level] = set()
     for index, level in enumerate(written):
@@ -141,6 +143,21 @@ def _read_levels(
             raise document.error([*location, index], problem)
         seen.add(level)
     return tuple(written), values
+
+
+def _refuse_cut_text(
+    levels: dict[str, dict[str, Any]], location: Location, document: YamlDocument
+) -> None:
+    """In braces, the words after a comma become a key that no level gives a value."""
+    given = {name for own in levels.values() for name, value in own.items() if value is not None}
+    for level, own in levels.items():
+        for name in own:
+            if name not in given:
+                raise document.error(
+                    [*location, level, name],
+                    f'in the level "{level}", "{name}" has no value. Inside braces a comma starts '
+                    "a new entry, so put a text with commas in quotes.",
+                )
 
 
 def _key_as_level(key: str) -> Level:

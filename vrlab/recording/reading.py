@@ -164,6 +164,14 @@ def read_session(folder: Path) -> SessionRecord:
         )
 
 
+def read_fingerprint(folder: Path) -> str:
+    """Of a session's protocol, without reading its attempts. Empty if it cannot be read."""
+    try:
+        return str(_read_json(folder / layout.SESSION).get("fingerprint", ""))
+    except InputError:
+        return ""
+
+
 def _read_attempts(session: Path) -> tuple[Attempt, ...]:
     found: dict[tuple[int, int], Attempt] = {}
     # By name, an attempt's own folder comes before any "... - Copy" of it.

@@ -57,7 +57,14 @@ class Dashboard:
         self._seconds_after = cycle * len(due) + sum(one.rest or 0.0 for one in due)
 
     def status(
-        self, *, attempt: int, walked: float, dropped_frames: int, tracking: str, advice: str
+        self,
+        *,
+        attempt: int,
+        walked: float,
+        dropped_frames: int,
+        tracking: str,
+        advice: str,
+        closing: bool,
     ) -> Status:
         trial = self._trial
         return Status(
@@ -75,4 +82,5 @@ class Dashboard:
             last_result=self.last_result,
             advice=advice,
             conditions=self._conditions,
+            closing=closing,
         )

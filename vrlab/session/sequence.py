@@ -126,6 +126,7 @@ class TrialSequence:
             dropped_frames=attempt.dropped_frames if attempt else 0,
             tracking=self._guard.tracking.problem.removeprefix("tracking-") or "good",
             advice=advice,
+            closing=self.ending is not None,
         )
 
     def end(self, ending: Ending, detail: str = "") -> None:
@@ -334,7 +335,8 @@ class TrialSequence:
         if phase is None:
             self._instructions = text
         elif phase is not before:
-            self._log(phase.value)
+            shown = " ".join(text.split()) if phase is Phase.INSTRUCTIONS else ""
+            self._log(phase.value, as_note(shown))
         return self._briefing
 
     def _walking_view(self, attempt: RunningAttempt, frame: FrameInput, head: HeadSample) -> View:

@@ -75,6 +75,7 @@ class Status:
     last_result: str = ""  # the last attempt's quality, or why it was spoilt
     advice: str = ""  # what the experimenter should do now
     conditions: tuple[str, ...] = ()  # those that a pilot can jump to
+    closing: bool = False  # the run has ended, and the window is about to go
 
 
 class Action(StrEnum):

@@ -31,6 +31,12 @@ def cautions(trial: Trial, stimulus: CrowdStimulus, analysis: AnalysisSettings) 
     yield from _of_bodies(trial, stimulus)
     yield from _of_meetings(stimulus)
     perturbations = trial.settings.perturbations.values()
+    unmeasured = "speed" if analysis.measure == "heading" else "heading"
+    if analysis.measure != "perturbed" and stimulus.facts.perturbs == unmeasured:
+        yield (
+            f"Some trials change only {unmeasured}, but the measure is {analysis.measure}. Under "
+            '"analysis", "measure: perturbed" follows whichever a trial changes.'
+        )
     if any(0 < abs(perturbation.heading or 0) < 1 for perturbation in perturbations):
         yield "A turn is under 1 degree. Angles are in degrees, not radians."
     if not stimulus.procedure.orienting_pole_shown and not any(
@@ -41,10 +47,18 @@ def cautions(trial: Trial, stimulus: CrowdStimulus, analysis: AnalysisSettings) 
 
 def _of_timing(trial: Trial, stimulus: CrowdStimulus, analysis: AnalysisSettings) -> Iterator[str]:
     end, facts = walking_time(stimulus), stimulus.facts
+    averaged_from = end - analysis.drop_last - analysis.last
     if trial.settings.perturbations and max(facts.onsets) >= end:
         yield "Someone who keeps pace reaches end_distance before a perturbation starts."
     elif analysis.window and facts.onset + analysis.window[1] > end - analysis.drop_last + 1e-6:
         yield "For someone who keeps pace, the trial ends before the analysis window does."
+    elif (
+        trial.settings.perturbations and not analysis.window and averaged_from < facts.onset - 1e-6
+    ):
+        yield 'The final values would be averaged from before the perturbation. Lower "last".'
+    for onset, change in zip(facts.onsets, trial.settings.perturbations.values(), strict=False):
+        if change.lasts and onset + change.lasts.bounds[0] > stimulus.procedure.duration:
+            yield 'The trial ends before a perturbation is taken back. Check its "lasts".'
     if stimulus.procedure.end_distance and end == stimulus.procedure.duration:
         yield "Someone who keeps pace does not reach end_distance within procedure.duration."
 

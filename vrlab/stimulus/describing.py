@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from vrlab.avatars.catalogue import Avatar
+from vrlab.avatars.catalogue import Avatar, own_digest
 from vrlab.protocol.fields import rgb
 from vrlab.protocol.protocol import Trial
 from vrlab.protocol.trial_settings import BUILT_IN_SOUNDS, SILENCE, TrialSettings
@@ -18,7 +18,14 @@ def describe_body(
 ) -> Body:
     if avatar:
         return Body(
-            name, group, "avatar", avatar.width, avatar.height, avatar.name, perturbed=perturbed
+            name,
+            group,
+            "avatar",
+            avatar.width,
+            avatar.height,
+            avatar.name,
+            perturbed=perturbed,
+            avatar_digest=own_digest(avatar),
         )
     pole = settings.crowd.pole_of(settings.crowd.groups[group])
     assert pole

@@ -29,6 +29,7 @@ class Body:
     waiting_colour: Colour | None = None  # of a pole that shows before the trial starts
     textured: bool = False  # a pole of granite
     perturbed: bool = False
+    avatar_digest: str = ""  # of a lab's own character
 
 
 @dataclass(frozen=True)

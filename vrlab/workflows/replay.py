@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vrlab.avatars.catalogue import changed_avatars, load_catalogue, own_folder
 from vrlab.core.errors import DeviceError, InputError
 from vrlab.core.progress import progress
 from vrlab.core.wording import counted
@@ -43,6 +44,8 @@ class Choice:
             heading, speed = (sampled := motion.at(time)).heading, sampled.speed
         models, remark = self._model_routes(motion, playback) if self.models else ((), "")
         spoilt = f"{attempt.status.capitalize()}: {attempt.reason.rstrip('.')}."
+        if changed := self.changed_avatars():
+            remark += f" Not the avatar that was shown: {', '.join(changed)}."
         caveats = (_SOURCES.get(session.source), attempt.status != "finished" and spoilt, remark)
         trial = f"trial {attempt.trial}" + " (practice)" * attempt.facts.practice
         trial += f", attempt {attempt.number}" * (attempt.number > 1)
@@ -50,12 +53,15 @@ class Choice:
             playback,
             title=f"{session.protocol}  ·  {session.participant}  ·  {trial}",
             condition=label(attempt.facts.factors),
-            caveat=" ".join(part for part in caveats if part),
+            caveat=" ".join(part.strip() for part in caveats if part),
             onsets=() if attempt.facts.control else attempt.facts.onsets,
             participant=Route("participant", time, xy, heading, speed),
             models=models,
             room=lab_from_dict(session.lab).room if session.lab else None,
         )
+
+    def changed_avatars(self) -> list[str]:
+        return changed_avatars({b.avatar: b.avatar_digest for b in self.attempt.scenery.bodies})
 
     def _motion(self) -> Motion | None:
         track, session = self.attempt.track(), self.session
@@ -135,6 +141,14 @@ def choose_attempts(
             if not watchable and choice is choices[-1]:
                 raise
             report(f"Left out {choice.attempt.folder}: {error.problem}")
+    for name in dict.fromkeys(name for choice in watchable for name in choice.changed_avatars()):
+        if name not in load_catalogue():
+            raise InputError(
+                f'shows the lab\'s own avatar "{name}", which this computer lacks. Copy the avatar '
+                f"folder of the computer that ran the session to {own_folder()}.",
+                file=path,
+            )
+        report(f'The avatar "{name}" has since been replaced, and is drawn as it is now.')
     return watchable
 
 

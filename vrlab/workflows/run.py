@@ -32,6 +32,7 @@ from vrlab.session.sequence import TrialSequence
 from vrlab.session.venue import OpenFloor, RoomFloor, Venue
 from vrlab.stimulus.building import build_stimulus
 from vrlab.stimulus.checking import check_voices, rehearse
+from vrlab.workflows.run_checks import check_resume, notices_for_new, refuse_kept_copy
 from vrlab.workflows.run_loop import RunLoop, disk_ending
 
 _SOURCES: dict[str, Source] = {"xr": "human", "desktop": "desktop", "simulated": "simulated"}
@@ -116,9 +117,11 @@ def run_session(
         )
     if device_name == "xr" and lab:
         require_aligned(lab)
+    refuse_kept_copy(protocol)
     simulated = device_name == "simulated"
     folder = session_folder(out, protocol=protocol.name, participant=participant)
     with SessionStore(folder) as store:
+        check_resume(store, protocol, participant)
         store.check_same(
             fingerprint=protocol.fingerprint,
             companions=protocol.companions,
@@ -139,6 +142,8 @@ def run_session(
         if not due:
             store.close_unfinished()
             return RunSummary(folder, 0, 0, Ending.COMPLETE)
+        for notice in () if record else notices_for_new(folder, protocol):
+            report(notice)
         check_voices(protocol)
         language = language_of(protocol)
         venue, sounds = _survey(order, lab, quick=simulated)
@@ -262,7 +267,13 @@ def _open_recorder(
     }
     if realtime:
         store.keep_reserve()
+    last_run = store.next_run() - 1
+    events = store.record.events() if store.record else ()
+    ended = any(event.run == last_run and event.name in list(Ending) for event in events)
     recorder = Recorder(store, about, sample_rate=info.sample_rate, realtime=realtime)
-    for attempt in store.close_unfinished():
+    cut_off = store.close_unfinished()
+    for attempt in cut_off:
         recorder.add_event(0.0, attempt.trial, "killed", f"in {attempt.folder.name}")
+    if last_run and not ended and not cut_off:
+        recorder.add_event(0.0, None, "killed", f"in run {last_run}, between trials")
     return recorder

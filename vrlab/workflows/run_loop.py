@@ -6,6 +6,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from vrlab.devices.interface import Device
 from vrlab.recording.recorder import Recorder
@@ -38,7 +39,7 @@ class RunLoop:
         self._device, self._sequence, self._recorder = device, sequence, recorder
         self._on_loaded, self._on_saved = on_loaded, on_saved
         self._samples: deque[HeadSample] = deque()
-        self._interrupted = False
+        self._interrupted = ""  # by which signal
 
     def run(self, room: Room | None) -> None:
         """Whatever goes wrong, the participant is told to stop and the data are written."""
@@ -75,7 +76,7 @@ class RunLoop:
                 self._on_loaded(loaded)
             frame = device.wait_frame()
             if self._interrupted:
-                sequence.end(Ending.INTERRUPTED)
+                sequence.end(Ending.INTERRUPTED, self._interrupted.removeprefix("SIGINT"))
             if recorder.failure is not None:
                 sequence.end(disk_ending(recorder.failure), str(recorder.failure))
             samples = [waiting.popleft() for _ in range(len(waiting))]
@@ -98,17 +99,22 @@ class RunLoop:
     @contextlib.contextmanager
     def _gentle_interrupt(self) -> Iterator[None]:
         """The first Ctrl-C ends the run between frames; a second ends it at once."""
+        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
+        if self._device.info.name != "simulated":  # a closed terminal, or the system's request
+            names = ("SIGTERM", "SIGHUP", "SIGBREAK")
+            usual |= {getattr(signal, n): signal.SIG_DFL for n in names if hasattr(signal, n)}
         on_main = threading.current_thread() is threading.main_thread()
-        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
+        taken = [n for n, handler in usual.items() if on_main and signal.getsignal(n) is handler]
 
-        def interrupt(*_: object) -> None:
-            self._interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        def interrupt(number: int, _: object) -> None:
+            self._interrupted = signal.Signals(number).name
+            if number == signal.SIGINT:  # a closing terminal sends its signal more than once
+                signal.signal(number, usual[number])
 
-        signal.signal(signal.SIGINT, interrupt)
+        for number in taken:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in taken:
+                signal.signal(number, usual[number])

@@ -90,6 +90,8 @@ class ExperimenterWindow:
         """Call before each `Engine.render`. Most frames leave the window as it is."""
         now = self._now = self._clock()
         self._panel.rest()
+        if status.closing:
+            self._save_draft()
         urgent = (view.phase, view.warning, status.tracking, status.last_result)
         if urgent != self._urgent:
             if view.phase == Phase.WAIT:

@@ -81,6 +81,17 @@ def test_nothing_is_filtered_across_a_lasting_jump(read):
     assert len(motion.stretches()) == 2
 
 
+@pytest.mark.parametrize(("lost", "bridged"), [([], []), ([50], ["Bridged 1 gap"]), ([149], [])])
+def test_a_jump_is_not_counted_as_a_bridged_gap(read, lost, bridged):
+    table = clean()
+    table[150:, 1] += 1
+    steady = np.column_stack((np.full(len(TIME), 1), clean()))
+    jumping = np.column_stack((np.full(len(TIME), 2), table))
+    notes = read("id," + HEADER + rows(steady) + rows(np.delete(jumping, lost, axis=0))).notes
+    assert "1 jump" in notes[0]
+    assert [note.partition(" of ")[0] for note in notes[1:]] == bridged
+
+
 @pytest.mark.parametrize(
     ("first", "end", "placeholder"),
     [(100, 115, None), (100, 160, None), (100, 160, -1), (0, 60, -1)],

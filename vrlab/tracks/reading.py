@@ -119,7 +119,7 @@ def _make_tracks(source: Source, name: str, options: ReadOptions) -> Tracks:
             f"Each marker counts as a walker; {options.flag('merge')} makes one head of several."
         )
     samples = settle_axes(samples, source, options)
-    notes += describe_sampling(samples, rate)
+    notes += describe_sampling(samples, rate, breaks)
 
     bounds = samples.bounds().tolist()
     xy = samples.position[:, :2]

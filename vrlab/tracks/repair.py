@@ -161,23 +161,39 @@ def _find_frozen(samples: Samples, jumps: IntArray) -> BoolArray:
     return frozen
 
 
-def describe_sampling(samples: Samples, rate: float) -> list[str]:
+def describe_sampling(samples: Samples, rate: float, breaks: dict[str, list[float]]) -> list[str]:
     """Notes on gaps, uneven times, and people who come and go."""
     steps = samples.intervals() * rate
-    notes = _describe_steps(steps, rate) if len(steps) and np.ptp(steps) > 0.02 else []
     bounds = samples.bounds()
     tracked = bounds[1:] > bounds[:-1]
+    if breaks:
+        # Nothing is bridged across a jump, which has a note of its own.
+        steps = steps[~_spans_break(samples, breaks) | _is_long(steps, rate)]
+    notes = _describe_steps(steps, rate) if len(steps) and np.ptp(steps) > 0.02 else []
     firsts, lasts = samples.time[bounds[:-1][tracked]], samples.time[bounds[1:][tracked] - 1]
     if passing := int(((firsts > firsts.min() + 1) | (lasts < lasts.max() - 1)).sum()):
         notes.append(f"{passing:,} of {len(firsts):,} enter late or leave early.")
     return notes
 
 
+def _spans_break(samples: Samples, breaks: dict[str, list[float]]) -> BoolArray:
+    """For each of `samples.intervals()`."""
+    opens, bounds = np.zeros(len(samples.time) + 1, bool), samples.bounds()
+    for name, first, end in zip(samples.names, bounds, bounds[1:], strict=False):
+        if name in breaks:
+            opens[first + np.searchsorted(samples.time[first:end], breaks[name], "right")] = True
+    return opens[1:-1][np.diff(samples.walker) == 0]
+
+
+def _is_long(steps: Array, rate: float) -> BoolArray:
+    return steps > max(Processing.max_gap * rate + 1.05, 1.75)
+
+
 def _describe_steps(steps: Array, rate: float) -> list[str]:
     """`steps` are the intervals, in samples."""
     notes = []
     gaps = steps[steps > 1.75]
-    long = int((gaps > Processing.max_gap * rate + 1.05).sum())
+    long = int(_is_long(gaps, rate).sum())
     if len(gaps) > long:
         bridged = counted(len(gaps) - long, "gap")
         notes.append(f"Bridged {bridged} of up to {Processing.max_gap:g} s with straight lines.")

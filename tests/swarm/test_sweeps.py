@@ -84,6 +84,19 @@ def test_results_are_identical_here_in_workers_and_on_a_cluster(config, tmp_path
         assert run_sweep(sweep, compute=Compute(scheduler=address)).runs.equals(here)
 
 
+def test_a_swept_model_file_goes_by_its_name(config, tmp_path):
+    for folder in ("a", "b"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "mine.py").write_text(OWN_MODEL, encoding="utf-8")
+    examples = "examples: [{model: mine}, {model: a/mine.py}]\n"
+    sweep = load_sweep(config(SMALL + examples + "sweep: {model: [metric, a/mine.py]}"))
+    assert run_sweep(sweep).runs["model"].tolist() == ["metric", "mine"]
+    assert sweep.grids[0].axes["model"] == ["metric", "mine"]
+    assert sweep.examples == (sweep.conditions[1],) * 2
+    with pytest.raises(InputError, match='line 5: two models would both be called "mine"'):
+        load_sweep(config(SMALL + "sweep: {model: [a/mine.py, b/mine.py]}"))
+
+
 def test_an_extended_sweep_runs_only_what_is_new(config, tmp_path):
     store, text = tmp_path / "kept.jsonl", SMALL + "examples: []\nsweep: {spacing: %s}"
     first = run_sweep(load_sweep(config(text % [1, 2])), store=store).runs

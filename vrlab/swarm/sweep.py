@@ -33,6 +33,11 @@ class Condition:
     def labels(self) -> dict[str, Level]:
         return ({"case": self.case} if self.case else {}) | {"model": self.model.name} | self.levels
 
+    def has(self, key: str, value: object) -> bool:
+        """A model is known by its name, and as the file writes it."""
+        as_written = key == "model" and value == self.settings.model
+        return as_written or self.labels.get(key) in (value, str(value))
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -140,7 +145,10 @@ class _CaseReader:
             if len(set(levels)) < len(levels):
                 raise self._document.error(axis.at, f"{key}: a value is listed twice. Remove one.")
             self._levels[key] = levels
-        return Grid(self._name, self._levels, tuple(self._measures) if self._measures else None)
+        axes = dict(self._levels)
+        if "model" in axes:
+            axes["model"] = self._model_names([str(level) for level in axes["model"]])
+        return Grid(self._name, axes, tuple(self._measures) if self._measures else None)
 
     def conditions(self) -> list[Condition]:
         fixed = {key: written.value for key, written in self._fixed.items()}
@@ -150,7 +158,10 @@ class _CaseReader:
             values: dict[str, Any] = fixed | levels
             settings = Settings(**{key: values.pop(key) for key in _SWEEPABLE if key in values})
             self._check(settings)
-            found.append(Condition(self._name, levels, settings, self._model(settings, values)))
+            model = self._model(settings, values)
+            if "model" in levels:
+                levels["model"] = model.name
+            found.append(Condition(self._name, levels, settings, model))
         models = self._models.values()
         for key in self._fixed | self._swept:
             if key not in _SWEEPABLE and not any(model.find_parameter(key) for model in models):
@@ -198,10 +209,7 @@ class _CaseReader:
         """Parameters go to the models that have them, so that a sweep can cross models."""
         key = (settings.model, settings.dimensions)
         if key not in self._models:
-            try:
-                self._models[key] = self._plain_model(*key)
-            except InputError as error:
-                raise error if error.file else self._error("model", error.problem) from None
+            self._models[key] = self._load(*key)
         model = self._models[key]
         for name, value in values.items():
             if model.find_parameter(name):
@@ -210,6 +218,24 @@ class _CaseReader:
                 except InputError as error:
                     raise self._error(name, error.problem) from None
         return model
+
+    def _model_names(self, written: list[str]) -> list[Level]:
+        names: dict[Level, str] = {}
+        for text in written:
+            name = self._load(text, 2).name
+            if names.setdefault(name, text) != text:
+                raise self._error(
+                    "model",
+                    f'two models would both be called "{name}": {names[name]} and {text}. '
+                    "Remove one, or rename one of the files.",
+                )
+        return list(names)
+
+    def _load(self, name: str, dimensions: int) -> Model:
+        try:
+            return self._plain_model(name, dimensions)
+        except InputError as error:
+            raise error if error.file else self._error("model", error.problem) from None
 
     def _plain_model(self, name: str, dimensions: int) -> Model:
         model = get_model(name, folder=self._document.file.parent)
@@ -243,7 +269,7 @@ def _choose_examples(
     for place, wanted in enumerate(config.examples):
         matching = list(conditions)
         for key, value in wanted.items():
-            left = [c for c in matching if c.labels.get(key) in (value, str(value))]
+            left = [c for c in matching if c.has(key, value)]
             if not left:
                 levels = [str(c.labels[key]) for c in matching if key in c.labels]
                 hint = suggest(str(value), levels) if levels else suggest(key, matching[0].labels)

@@ -11,6 +11,7 @@ import pytest
 from scipy.io import loadmat
 
 from tests.support.needs import missing
+from tests.support.studies import SMALL_PROTOCOL, edit_head, write_protocol
 from tests.support.trajectories import TIME, assert_known_walks, rows, walk
 from vrlab.protocol.loading import load_protocol
 from vrlab.recording.reading import find_sessions, read_session
@@ -118,6 +119,21 @@ def test_pedpy_loads_a_trial(vrlab, tmp_path, session):
     head = loaded.data.query("id == 1")[["x", "y"]]
     np.testing.assert_allclose(head, attempt.head().position[:, :2], atol=1e-5)
     assert read_tracks(out / index["file"][2]).source == "simulated"
+
+
+def test_pedpy_gives_no_neighbour_the_number_of_an_untracked_participant(vrlab, tmp_path, session):
+    copy = shutil.copytree(session.folder, tmp_path / "copy")
+    edit_head(read_session(copy).attempts[1], lambda table: table.update({"tracked": 0 * table.x}))
+    (path,) = exported(vrlab, tmp_path, "pedpy", copy).glob("*trial-002*")
+    assert np.loadtxt(path)[:, 0].min() == 2
+
+
+def test_a_factor_named_like_a_column_of_the_index_is_kept(vrlab, tmp_path):
+    protocol = write_protocol(tmp_path, SMALL_PROTOCOL.replace("perturbed", "file"))
+    run_simulated(load_protocol(protocol), participant="S1", out=tmp_path / "logs", trials=1)
+    out = exported(vrlab, tmp_path, "pedpy", tmp_path / "logs")
+    (row,) = pd.read_csv(out / "pedpy-index.csv").itertuples()
+    assert ((out / row.file).is_file(), row.factor_file in (0, 2, 4)) == (True, True)
 
 
 def test_pedpy_keeps_a_real_files_ids_and_frames(vrlab, tmp_path, reference_data):

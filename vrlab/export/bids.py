@@ -118,10 +118,7 @@ def _write_take(
             write_tsv(folder / f"{stem}_events.tsv", columns, sorted(rows, key=lambda row: row[0]))
             meanings = {"trial_type": "What happened.", "detail": "More about it, or a note."}
             write_json(folder / f"{stem}_events.json", _described(meanings))
-        factors = {
-            f"factor_{name}" if name in (*_FACTS, "filename", "acq_time") else name: level
-            for name, level in take.factors.items()
-        }
+        factors = take.factors_beside([*_FACTS, "filename", "acq_time"])
         subject.scans.append({"filename": f"motion/{stem}_motion.tsv", **take.facts, **factors})
 
 

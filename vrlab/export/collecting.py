@@ -39,6 +39,13 @@ class Take:
     factors: dict[str, Level] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
 
+    def factors_beside(self, columns: Sequence[str]) -> dict[str, Level]:
+        """Under names that differ from a table's other columns."""
+        return {
+            f"factor_{name}" if name in columns else name: level
+            for name, level in self.factors.items()
+        }
+
     def walkers(self) -> list[Track]:
         """The participant, if there is one, and then the others."""
         if self.head is None:

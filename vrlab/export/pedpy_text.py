@@ -31,7 +31,7 @@ def write_pedpy(
             if _write_take(take, collection, out / file):
                 who = {"protocol": collection.task, "participant": collection.name}
                 row = {"file": file, "source": collection.source, **(who if take.facts else {})}
-                rows.append(take.factors | take.facts | row)
+                rows.append(take.factors_beside([*take.facts, *row]) | take.facts | row)
             advance(1)
     index = pd.DataFrame(rows)
     first = [name for name in ("file", "source", "protocol", "participant") if name in index]
@@ -39,11 +39,13 @@ def write_pedpy(
 
 
 def _write_take(take: Take, collection: Collection, path: Path) -> bool:
-    walkers = [track for track in take.walkers() if len(track.time)]
+    # Numbered first, so that a participant who was never tracked leaves 1 to nobody else.
+    present = {n: track for n, track in enumerate(take.walkers(), 1) if len(track.time)}
+    walkers = list(present.values())
     if not walkers:
         return False
     origin = frame_origin(walkers, collection.rate)
-    numbered = all(_is_plain_number(track.id) for track in walkers)
+    numbered = take.head is None and all(_is_plain_number(track.id) for track in walkers)
     heights = all(track.z is not None for track in walkers)
     # PedPy takes the first rate and the last unit that it sees, so users' text stands between.
     header = [
@@ -51,16 +53,12 @@ def _write_take(take: Take, collection: Collection, path: Path) -> bool:
         f"vrlab {__version__}, export version {VERSION}",
         f"source: {collection.source}. {SOURCES[collection.source]}",
         f"frame 0 is at {origin:.6f} s",
-        *(
-            f"walker {n}: {one_line(track.id)}"
-            for n, track in enumerate(walkers, 1)
-            if not numbered
-        ),
+        *(f"walker {n}: {one_line(track.id)}" for n, track in present.items() if not numbered),
         "id frame x/m y/m" + (" z/m" if heights else ""),
     ]
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.writelines(f"# {line}\n" for line in header)
-        for number, track in enumerate(walkers, start=1):
+        for number, track in present.items():
             # PedPy takes successive rows for successive frames, so short gaps are bridged.
             frames, values = on_frames(
                 track, rate=collection.rate, origin=origin, max_gap=Processing.max_gap

@@ -227,3 +227,11 @@ def test_a_clock_is_not_taken_for_a_position_beside_a_steady_y(read, jitter):
 def test_running_speeds_are_doubted_also_where_metres_were_assumed(read):
     tracks = read("time,x,y\n" + rows(TIME, ANN[:, :2] * 3.28))
     assert "3.9 m/s are too high for walking" in " ".join(tracks.notes)
+
+
+def test_a_walker_whose_columns_do_not_match_is_not_dropped_in_silence(read):
+    header = "time,ann_x/m,ann_y/m,bo_x/m,bob_y/m,gaze_x,gaze_y\n"
+    ann, bo = walk("ann")[:, :2], walk("bo")[:, :2]
+    tracks = read(header + rows(TIME, ann, bo, bo))
+    assert [track.id for track in tracks] == ["ann"]
+    assert tracks.notes == ("Not read, for want of a matching x or y column: bo_x/m, bob_y/m.",)

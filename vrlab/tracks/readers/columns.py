@@ -179,6 +179,22 @@ def find_points(names: Sequence[str]) -> list[tuple[str, tuple[int, ...]]]:
     return [(stem, columns) for stem, columns in found if not _is_derived(stem, stems)]
 
 
+def find_unpaired(names: Sequence[str], layout: Layout) -> list[str]:
+    """Columns that are named like one walker's x or y, but lack the other."""
+    bare = [words_of(split_unit(name)[0]) for name in names]
+    known = {tuple(words) for words in bare}
+    read = {column for _, columns in layout.points for column in columns}
+    swap = {"x": "y", "y": "x"}
+    return [
+        names[column]
+        for column, words in enumerate(bare)
+        if column not in read
+        and not _NOT_PLACES.intersection(words)
+        and len(swap.keys() & words) == 1
+        and tuple(swap.get(word, word) for word in words) not in known
+    ]
+
+
 def _is_derived(stem: str, stems: set[tuple[str, ...]]) -> bool:
     words = words_of(stem)
     return any(

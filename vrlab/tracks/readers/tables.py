@@ -15,6 +15,7 @@ from vrlab.tracks.readers.columns import (
     Layout,
     apply_named_columns,
     find_points,
+    find_unpaired,
     length_unit,
     recognise_columns,
     split_unit,
@@ -93,6 +94,9 @@ def read_sheet(
             f"cannot tell which of its {counted(sheet.width, 'column')} hold positions. {has}. "
             f"Name or number them, as in {options.flag('columns')} id=1,time=2,x=3,y=4."
         )
+    wide = "id" not in layout.roles and "x" not in options.columns
+    if wide and (unpaired := find_unpaired(names, layout)):
+        notes.append(f"Not read, for want of a matching x or y column: {some_of(unpaired)}.")
     source = _gather(sheet, names, _name_repeated_points(layout, above), options)
     source.notes[:0] = notes + sheet.notes
     _recognise_maker(source, names, layout)

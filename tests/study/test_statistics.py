@@ -174,6 +174,16 @@ def test_an_empty_cell_is_named():
         compute_anova(data, value="y", within=["distance", "row"])
 
 
+def test_an_empty_cell_lends_a_paired_test_no_effect_of_another_factor():
+    data = study().assign(y=lambda rows: rows["y"] + 100 * (rows["row"] == "far"))
+    data = data.query("not (participant == 'p3' and row == 'far' and distance == 2)")
+    ours = compare_levels(data, value="y", factor="distance", across=["row", "side"]).iloc[0]
+    matched = data.query("not (participant == 'p3' and row == 'far')")
+    means = matched.pivot_table("y", "participant", "distance")
+    assert (ours["a"], ours["b"], ours["n"]) == (2, 4, 11)
+    assert ours["difference"] == pytest.approx((means[2] - means[4]).mean())
+
+
 def test_identical_levels_are_not_tested():
     data = study().assign(y=lambda rows: rows["participant"].str.len() * 1.0)
     pairs = compare_levels(data, value="y", factor="row")

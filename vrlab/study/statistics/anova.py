@@ -96,7 +96,8 @@ def _cell_means(
         where = ", ".join(f"{name} = {level}" for name, level in zip(within, cell, strict=True))
         raise NotTestable(
             f"it needs every {subject} in every cell, but {subject} {who} has nothing usable "
-            f"at {where} ({len(empty)} of {counts.size} cells are empty)."
+            f"at {where} ({len(empty)} of {counts.size} cells are empty). It can be run once "
+            "they are complete, or left out with --exclude."
         )
     return sums / counts, groups
 

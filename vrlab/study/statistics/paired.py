@@ -1,6 +1,7 @@
 """Paired t-tests between all levels of a factor, or all models."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -13,24 +14,31 @@ from vrlab.study.statistics.checks import NotTestable, is_rounding_error, requir
 
 
 def compare_levels(
-    data: pd.DataFrame, *, value: str, factor: str, subject: str = "participant"
+    data: pd.DataFrame,
+    *,
+    value: str,
+    factor: str,
+    subject: str = "participant",
+    across: Sequence[str] = (),
 ) -> pd.DataFrame:
     """One row a pair of levels: the mean of a - b, its 95% interval, t, Holm's p and BF10.
 
-    Each subject's rows at a level are averaged first. A pair that cannot be tested has the
-    reason in `evidence`, and no numbers.
+    Each subject's rows at a level are averaged first, over those cells of the factors `across`
+    that the subject has at both levels: else an empty cell would pass their effects off as this
+    factor's. A pair that cannot be tested has the reason in `evidence`, and no numbers.
     """
-    means = data.groupby([subject, factor], sort=False, observed=True)[value].mean().dropna()
+    cells = data.groupby([subject, *across, factor], sort=False, observed=True)
+    means = cells[value].mean().dropna()
     require_subjects(means.index.get_level_values(0).nunique(), subject=subject)
     wide = means.unstack()
     if wide.shape[1] < 2:
         raise NotTestable(f"there is only one {factor}.")
     if pd.api.types.is_numeric_dtype(wide.columns):
         wide = wide.sort_index(axis="columns")
-    rows = [
-        {"a": a, "b": b, **_test_pair(wide[[a, b]].dropna().to_numpy(dtype=float), subject)}
-        for a, b in combinations(wide.columns, 2)
-    ]
+    rows = []
+    for (first, a), (second, b) in combinations(enumerate(wide.columns), 2):
+        pairs = wide.iloc[:, [first, second]].dropna().groupby(level=0).mean()
+        rows.append({"a": a, "b": b, **_test_pair(pairs.to_numpy(dtype=float), subject)})
     columns = ["a", "b", "n", "difference", "low", "high", "t", "df", "p", "p_holm", "dz", "bf10"]
     table = pd.DataFrame(rows, columns=[*columns, "evidence"])
     return table.assign(p_holm=holm(table["p"].to_numpy(dtype=float)))

@@ -83,7 +83,8 @@ def _test_outcome(analysis: Analysis, outcome: Outcome, tests: _Collector) -> No
     anova = partial(compute_anova, means, value=value, within=within, between=between)
     tests.add("anova", f"ANOVA of {label}", anova, outcome=label)
     for name in within:
-        pairs = partial(compare_levels, means, value=value, factor=name)
+        others = [other for other in within if other != name]
+        pairs = partial(compare_levels, means, value=value, factor=name, across=others)
         tests.add("pairs", f"paired tests of {label}", pairs, outcome=label, factor=name)
     mixed = partial(compute_mixed_model, means, value=value, factors=factors)
     tests.add("mixed_models", f"mixed-effects model of {label}", mixed, outcome=label)

@@ -31,5 +31,6 @@ def test_a_file_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
 
 def test_a_file_held_for_good_is_an_error(tmp_path, monkeypatch):
     hold(monkeypatch, "open", 1000)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
     with pytest.raises(PermissionError):
         sync_file(tmp_path / "attempt.json")

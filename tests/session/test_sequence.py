@@ -94,7 +94,8 @@ def test_slow_frames_leave_the_neighbours_tracks_exact(hook, tmp_path):
     np.testing.assert_allclose(crowd.position, true.position, atol=1e-5)
     np.testing.assert_allclose(crowd.heading, true.heading, atol=1e-5)
     quality = attempt.quality
-    assert (attempt.end, quality.frames, quality.dropped_frames) == (3, 4, 3 * 26)
+    # A frame lasts 27 refreshes, and the last, at 2.2 s, lasts 24 until End.
+    assert (attempt.end, quality.frames, quality.dropped_frames) == (3, 4, 3 * 26 + 23)
     assert (quality.true_onset, quality.onset_delay) == pytest.approx((2.2, 0.7))
     assert quality.sample_rate == pytest.approx(90, abs=0.01)
 

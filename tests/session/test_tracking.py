@@ -36,7 +36,7 @@ def test_a_real_headset_raises_no_alarm(quest):
 
 def test_a_jump_and_a_freeze_are_found_in_a_real_headsets_poses(quest):
     moved = [*quest[:3000], *(one._replace(x=one.x + 0.35) for one in quest[3000:])]
-    assert [fault[:2] for fault in faults_in(moved)] == [("pose-jump", quest[3000].time)]
+    assert [fault[:2] for fault in faults_in(moved)] == [("pose-jump", quest[2999].time)]
     stuck = [quest[5000]._replace(time=one.time) for one in quest[5000:5050]]
     frozen = [*quest[:5000], *stuck, *quest[5050:]]
     assert [fault[:2] for fault in faults_in(frozen)] == [("tracking-frozen", quest[5000].time)]

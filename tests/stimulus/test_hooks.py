@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.protocols import stimuli_of, write_protocol
+from vrlab.core.errors import InputError
 from vrlab.protocol.loading import load_protocol
 
 PROTOCOL = """
@@ -47,6 +48,15 @@ def test_the_documented_reaction_follows_the_head_and_forgets_between_attempts(t
     seen = [stimulus.frame(time, np.array([0, y, 1.6])).visible.tolist() for time, y in heads]
     assert seen == [[True, True], [False, True], [False, True]]
     assert stimulus.motion(np.arange(12.0)).visible.all()
+
+
+def test_a_script_may_place_a_steered_group_but_not_steer_it(tmp_path):
+    steered = PROTOCOL.replace("{radius: 2}}", "{radius: 2}, model: visual}")
+    (tmp_path / "hook.py").write_text("def script(trial):\n    trial.position[..., 0] += 1")
+    assert stimuli_of(tmp_path, steered)[0].frame(0.0, np.zeros(3)).position[0, 0] == 1
+    documented(tmp_path, 0)
+    with pytest.raises(InputError, match='group "near" after its model takes over'):
+        stimuli_of(tmp_path, steered)
 
 
 def test_a_body_that_a_hook_enlarges_is_specified_nearer(tmp_path):

@@ -7,12 +7,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.support.virtual_headset import write_lab
 from tests.xr.carried_headset import CarriedHeadset
-from vrlab.session.alignment import AlignmentCheck
+from vrlab.session.alignment import in_doubt, remember_doubt
 from vrlab.session.lab import Lab, load_lab
 from vrlab.session.view import Happening
 from vrlab.workflows.doctor import checks
-from vrlab.workflows.doctor.trial import judge_frames, judge_tracking, measure
+from vrlab.workflows.doctor.trial import judge_frames, judge_origin, judge_tracking, measure
 
 OUTLINE = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
 
@@ -42,6 +43,17 @@ def test_the_trial_finds_each_trouble_and_gives_a_cure(trouble, topic, verdict, 
     assert len(headset.scenery.bodies) == 30
 
 
+@pytest.mark.parametrize(
+    ("trouble", "cause"),
+    [({}, ""), (Happening.RECENTRED, "recentred"), ({"place": (1, 1)}, "jump")],
+)
+def test_a_tracker_that_moves_meanwhile_puts_the_room_in_doubt(tmp_path, trouble, cause):
+    lab = write_lab(tmp_path)
+    findings = judge_origin(measure(CarriedHeadset({}, trouble, {}), lab), lab)
+    assert [finding.verdict for finding in findings] == ["FAILED"] * bool(cause)
+    assert cause in in_doubt(lab) and bool(in_doubt(lab)) == bool(cause)
+
+
 @pytest.mark.parametrize(("free", "verdict"), [(5e10, "ok"), (1e9, "warning"), (1e8, "FAILED")])
 def test_free_space_is_judged_without_making_the_folder(tmp_path, monkeypatch, free, verdict):
     monkeypatch.setattr(checks.shutil, "disk_usage", lambda path: SimpleNamespace(free=free))
@@ -64,7 +76,7 @@ def test_a_room_is_ready_only_when_freshly_aligned_and_not_in_doubt(tmp_path):
     now = datetime.now()
     verdicts = [judged(when).verdict for when in ("", now - timedelta(days=2), "fixed", now)]
     assert verdicts == ["FAILED", "FAILED", "ok", "ok"]
-    AlignmentCheck(load_lab(path), "it was recentred").remember()
+    remember_doubt(load_lab(path), "it was recentred")
     assert judged(now).verdict == "FAILED"
     assert "vrlab room align" in judged(now).cure
 

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.support.virtual_headset import write_lab
 from tests.xr.carried_headset import CarriedHeadset
-from vrlab.session.alignment import AlignmentCheck, in_doubt
+from vrlab.session.alignment import fit_alignment, in_doubt, remember_doubt
 from vrlab.session.lab import load_lab
 from vrlab.session.view import Action, Happening
 from vrlab.tracks.placement import Placement
 from vrlab.workflows.room import lab_files
-from vrlab.workflows.room.survey import fit_alignment
 
 MARKS = [(0, 0), (0, 4)]
 CORNERS = [(-2, -1), (4, -1), (4, 3), (2, 3), (2, 6), (-2, 6)]
@@ -93,6 +93,21 @@ def test_a_rectangle_says_where_its_marks_go(room, tmp_path):
     assert "3 m from each side wall" in outcome.out
     assert "mark 1, 1 m from the back wall" in outcome.out
     assert not lab.aligned_at
+    wide = room("rectangle", [], 14, 4, "--lab", "wide.yaml")
+    assert load_lab(tmp_path / "wide.yaml").marks.tolist() == [[-6, 0], [6, 0]]
+    assert "mark 1, 1 m from the left wall" in wide.out
+
+
+@pytest.mark.parametrize("trouble", [{}, Happening.RECENTRED, Happening.RUNTIME_LOST])
+def test_an_abandoned_alignment_keeps_what_it_saw(room, tmp_path, trouble):
+    lab = write_lab(tmp_path)
+    assert room("align", [(0, 0), trouble]).code == 2
+    assert bool(in_doubt(lab)) == bool(trouble)
+
+
+def test_setup_tells_of_a_drift_too_large_to_close_on(room):
+    walk = in_tracker(*MARKS, *CORNERS, CORNERS[0], (0.4, 0))
+    assert "drifted 0.40 m" in room("setup", walk).out
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -100,7 +115,7 @@ def test_aligning_changes_only_the_alignment_and_ends_the_doubt(room, tmp_path, 
     path = tmp_path / "lab.yaml"
     own = "outline: [[-2, -1], [4, -1], [4, 6], [-2, 6]]  # Zoë measured\nmarks: [[0, 0], [0, 4]]\n"
     path.write_text(own, encoding)
-    AlignmentCheck(load_lab(path), "it was recentred").remember()
+    remember_doubt(load_lab(path), "it was recentred")
     assert in_doubt(load_lab(path))
     outcome = room("align", in_tracker((0, 0), (0, 3), (0, 4)))
     assert "3.00 m from the first, but the lab file has them 4.00 m apart" in outcome.out

@@ -8,10 +8,12 @@ from io import FileIO
 from pathlib import Path
 from typing import Any
 
-_TRIES = 20
+_PATIENCE, _PAUSE = 5.0, 0.02  # seconds
 
 
-def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
+def write_whole(
+    path: Path, content: bytes, *, durable: bool = True, patience: float = _PATIENCE
+) -> None:
     """After a kill the file has all of `content`, or is as it was."""
     part = path.with_name(f".{path.name}.part")
     with part.open("wb") as stream:
@@ -19,7 +21,19 @@ def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
         if durable:
             stream.flush()
             os.fsync(stream.fileno())
-    _patiently(lambda: part.replace(path))
+    _patiently(lambda: part.replace(path), patience)
+
+
+def probe_folder(folder: Path) -> None:
+    """Raise `OSError` if no file can be written there. `tempfile` may try for hours on Windows."""
+    probe = folder / f".vrlab-probe-{os.getpid()}"
+    with probe.open("wb", buffering=0) as stream:
+        try:
+            stream.write(b"vrlab")
+            os.fsync(stream.fileno())
+        finally:
+            stream.close()
+            _patiently(probe.unlink, _PATIENCE)
 
 
 def sync_file(path: Path) -> None:
@@ -29,19 +43,19 @@ def sync_file(path: Path) -> None:
         with path.open("ab") as stream:
             os.fsync(stream.fileno())
 
-    _patiently(sync)
+    _patiently(sync, _PATIENCE)
 
 
-def _patiently(action: Callable[[], object]) -> None:
+def _patiently(action: Callable[[], object], patience: float) -> None:
     """On Windows a virus scanner or a sync client holds a new file for a moment."""
-    for tries_left in reversed(range(_TRIES)):
+    for tries_left in reversed(range(round(patience / _PAUSE))):
         try:
             action()
             return
         except PermissionError:
             if not tries_left:
                 raise
-            time.sleep(0.02)
+            time.sleep(_PAUSE)
 
 
 def write_json(path: Path, data: Any, *, durable: bool = True) -> None:

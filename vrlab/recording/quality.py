@@ -57,8 +57,10 @@ def compute_quality(
     inside = sample_time <= end + _TIME_RESOLUTION
     sample_time, tracked = sample_time[inside], tracked[inside]
     intervals = np.diff(np.concatenate(([start], sample_time[tracked], [end])))
-    frame_steps = np.diff(frame_time)
-    refreshes = np.round(frame_steps / np.maximum(frame_period[1:], _TIME_RESOLUTION))
+    # End counts as a frame, or a picture that stood still until then would go unseen.
+    frame_steps = np.diff(frame_time, append=np.maximum(frame_time[-1:], end))
+    periods = np.append(frame_period[1:], frame_period[-1:])
+    refreshes = np.round(frame_steps / np.maximum(periods, _TIME_RESOLUTION))
     dropped = int(np.maximum(refreshes - 1, 0).sum())
     after_onset = frame_time[frame_time >= onset - _TIME_RESOLUTION]
     true_onset = round(float(after_onset[0]), 5) if len(after_onset) else None

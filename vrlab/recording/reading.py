@@ -113,6 +113,11 @@ class SessionRecord(SessionFacts):
     analysis: AnalysisSettings
     attempts: tuple[Attempt, ...]  # all of them, in the order run
 
+    def lab_of(self, attempt: Attempt) -> dict[str, Any] | None:
+        """The lab file's content in that attempt's run, as it may be edited between runs."""
+        path = self.folder / layout.RUNS / f"{layout.run_name(attempt.run)}.json"
+        return _read_json(path).get("lab") if path.is_file() else self.lab
+
     def events(self) -> tuple[SessionEvent, ...]:
         """Of every run, between the trials too."""
         found = []

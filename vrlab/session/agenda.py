@@ -47,6 +47,10 @@ class Agenda:
         self._unchoose(number)
         self._closed[number] = attempt
 
+    def last_closed(self, session: int) -> Trial | None:
+        last = next(reversed(self._closed), None)
+        return next((t for t in self.trials if (t.number, t.session) == (last, session)), None)
+
     def postpone(self, trial: Trial) -> None:
         self._spoilt[trial.number] += 1
         self._unchoose(trial.number)

@@ -5,10 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from vrlab.recording.samples import HeadSample
-from vrlab.session.alignment import DOUBTED, VERIFIED, AlignmentCheck, alignment_stamp
+from vrlab.session.alignment import (
+    DOUBTED,
+    VERIFIED,
+    AlignmentCheck,
+    alignment_stamp,
+    cause_of_doubt,
+    remember_doubt,
+)
 from vrlab.session.boundary import Boundary
 from vrlab.session.lab import Lab
-from vrlab.session.tracking import JUMP, Fault, TrackingMonitor
+from vrlab.session.tracking import Fault, TrackingMonitor
 from vrlab.session.view import FrameInput, Happening
 
 MARGIN, STOP_KEY = "margin", "stop-key"
@@ -54,24 +61,23 @@ class Guard:
                 self._absences.pop(_CURES[event.happening], None)
                 self._log(event.happening.value, event.detail)
             elif event.happening not in self._absences:
-                faults.append(Fault(event.happening.value, now, event.detail))
+                faults.append(Fault(event.happening.value, now - event.seconds_ago, event.detail))
                 if event.happening in _ADVICE:
                     self._absences[event.happening] = None
         if self._was_lost and not self.tracking.problem:
             self._log("tracking-regained", "")
         self._was_lost = bool(self.tracking.problem)
         for fault in faults:
-            if fault.name == JUMP:
-                self._doubt(f"the pose jumped {fault.detail}")
-            elif fault.name == Happening.RECENTRED:
-                self._doubt("it was recentred")
-            elif fault.name == Happening.RUNTIME_LOST and self._lab and not self._lab.fixed_tracker:
-                self._doubt("the headset's runtime stopped")
+            self._doubt(fault)
         if faults or self._was_lost or self._absences:
             self._settled_at = now + _SETTLE_SECONDS
         self._watch_margin(now, faults)
         self._decide(now)
         return faults
+
+    @property
+    def in_doubt(self) -> bool:
+        return self._check is not None
 
     def stop(self, now: float) -> None:
         self._stopped = True
@@ -95,10 +101,14 @@ class Guard:
             return 0.0
         return self._boundary.opacity(stops_within)
 
-    def _doubt(self, what: str) -> None:
-        if self._lab and self._real:
+    def _doubt(self, fault: Fault) -> None:
+        if (
+            self._lab
+            and self._real
+            and (what := cause_of_doubt(self._lab, fault.name, fault.detail))
+        ):
             self._check = AlignmentCheck(self._lab, what)
-            self._check.remember()
+            remember_doubt(self._lab, what)
             self._log(DOUBTED, alignment_stamp(self._lab))
 
     def _watch_margin(self, now: float, faults: list[Fault]) -> None:

@@ -126,11 +126,16 @@ class RunningAttempt:
     def close(
         self, status: AttemptStatus, reason: str, end: float, head: HeadSample | None
     ) -> None:
-        if head is not None and self._head is not None:
-            self._record_grid(end + 1 / STIMULUS_RATE, head_in_trial(head, self.placement))
-        self._recorder.close_attempt(
-            status, reason, clock=self.begin + end, end=end, trial=self.trial.number
-        )
+        try:
+            if head is not None and self._head is not None:
+                self._record_grid(end + 1 / STIMULUS_RATE, head_in_trial(head, self.placement))
+        except Exception as error:  # such as a lab's own hook
+            status, reason = "spoilt", f"error ({type(error).__name__}: {error})"
+            raise
+        finally:
+            self._recorder.close_attempt(
+                status, reason, clock=self.begin + end, end=end, trial=self.trial.number
+            )
 
     def _record_grid(self, until: float, head: Array) -> None:
         """Fill in a head-dependent crowd between frames, however far apart those are."""

@@ -32,6 +32,7 @@ from vrlab.tracks.placement import Placement
 
 _FATAL = {Happening.RUNTIME_LOST.value, Happening.WINDOW_CLOSED.value}
 _SECONDS_TO_STOP = 0.8  # after End
+_LAST_FRAMES = 2  # one to ask the window for a half-typed note, and one to take it
 
 
 class TrialSequence:
@@ -71,12 +72,17 @@ class TrialSequence:
         self._instructions = ""
         self._paused = self._told_to_stand = self._begun = self._boundary_shown = False
         self._thanked = False
+        self._last_frames = 0
         self._sounds: tuple[Path, ...] = ()
 
     @property
     def over(self) -> bool:
         """Whether the run has ended and its last message has had its time."""
-        return self.ending is not None and self._now >= self._ended_at + self._conduct.farewell
+        return self._last_frames >= _LAST_FRAMES
+
+    @property
+    def in_doubt(self) -> bool:
+        return self._guard.in_doubt
 
     def load_next(self) -> LoadedTrial | None:
         """Call between frames. Returns a trial if the device has to prepare it."""
@@ -104,6 +110,8 @@ class TrialSequence:
         for command in frame.commands:
             self._on_command(command)
         self._check_progress()
+        if self.ending and self._now >= self._ended_at + self._conduct.farewell:
+            self._last_frames += 1
         view = self._view(frame)
         self._sounds = ()
         return view
@@ -126,7 +134,7 @@ class TrialSequence:
             dropped_frames=attempt.dropped_frames if attempt else 0,
             tracking=self._guard.tracking.problem.removeprefix("tracking-") or "good",
             advice=advice,
-            closing=self.ending is not None,
+            closing=self._last_frames > 0,
         )
 
     def end(self, ending: Ending, detail: str = "") -> None:
@@ -225,7 +233,7 @@ class TrialSequence:
         action = command.action
         if action is Action.NOTE:
             self._log("note", as_note(command.text))
-        elif self.ending:
+        elif self.ending and not (action is Action.REDO and self.ending.planned):
             return
         elif action is Action.QUIT:
             self.end(Ending.QUIT)
@@ -248,7 +256,10 @@ class TrialSequence:
                 self._cut_short()
                 self._skip(trial, "skipped by the experimenter")
         elif action is Action.REDO:
-            self._go_to(self._attempt.trial if self._attempt else self._previous, "redo")
+            trial = self._attempt.trial if self._attempt else self._previous
+            if trial := trial or self._agenda.last_closed(self._session):
+                self.ending, self._thanked, self._last_frames = None, False, 0
+                self._go_to(trial, "redo")
         elif action is Action.JUMP and self._conduct.piloting:
             self._go_to(self._agenda.of_condition(command.text), "jump")
 
@@ -266,7 +277,8 @@ class TrialSequence:
             self._unload()
 
     def _check_progress(self) -> None:
-        if self._loaded or self.ending:
+        # A fault in a trial's last moments comes to light only after its End.
+        if self._loaded or self.ending or self._now < self._loads_at:
             return
         coming = self._agenda.next_trial()
         if coming is None:

@@ -95,7 +95,7 @@ class TrackingMonitor:
         self._turn_rate = max(rate * math.exp(-dt / _TURN_MEMORY), turn / max(dt, 1e-3))
         if step > _JUMP_METRES + _TOP_SPEED * walking or turn > possible_turn:
             detail = f"{step:.2f} m and {math.degrees(turn):.0f} degrees in {1000 * dt:.0f} ms"
-            self._faults.append(Fault(JUMP, sample.time, detail))
+            self._faults.append(Fault(JUMP, max(last.time, sample.time - _SILENT_SECONDS), detail))
 
     def _begin(self, name: str, since: float, detail: str) -> None:
         if not self.problem:

@@ -113,6 +113,7 @@ class Happening(StrEnum):
 class DeviceEvent:
     happening: Happening
     detail: str = ""
+    seconds_ago: float = 0.0  # when it began, if it could not be told at once
 
 
 @dataclass(frozen=True, slots=True)

@@ -60,7 +60,9 @@ def build_stimulus(trial: Trial) -> CrowdStimulus:
     if settings.hook:
         hook = load_hook(settings.path(settings.hook))
         view = _hook_view(trial, tables, owners, perturbed, onset)
+        scripted = view.position.copy()
         rewritten = hook.rewrite(view, tables)
+        _refuse_overruled(trial, tables, owners, tables.columns()[0] - scripted)
         perturbed = view.perturbed
     tables.fill_phase(Draws(trial.seed, "phase").uniform(len(owners)), legs)
     tables.visible.flags.writeable = False
@@ -131,6 +133,21 @@ def _fill_tables(
         heading[:, placed:], speed[:, placed:] = recorded.heading, recorded.speed
         tables.visible[:, placed:] = recorded.visible
     return tables
+
+
+def _refuse_overruled(trial: Trial, tables: Tables, owners: Sequence[str], shift: Array) -> None:
+    """A hook may move where a steered body starts, but its path from then on is the model's."""
+    crowd = trial.settings.crowd
+    for name, group in crowd.groups.items():
+        if group.model:
+            start = crowd.start.seconds if group.model.start is None else group.model.start
+            later = shift[tables.time >= start][:, np.array(owners) == name]
+            if later.size and np.ptp(later, axis=0).max() > 1e-6:
+                raise trial.settings.error(
+                    ["hook"],
+                    f'the hook changes paths in group "{name}" after its model takes over, so they '
+                    "would never be shown. Leave that group to its model, or remove the model.",
+                )
 
 
 def _hook_view(

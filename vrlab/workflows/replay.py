@@ -57,7 +57,7 @@ class Choice:
             onsets=() if attempt.facts.control else attempt.facts.onsets,
             participant=Route("participant", time, xy, heading, speed),
             models=models,
-            room=lab_from_dict(session.lab).room if session.lab else None,
+            room=lab_from_dict(lab).room if (lab := session.lab_of(attempt)) else None,
         )
 
     def changed_avatars(self) -> list[str]:

@@ -28,9 +28,24 @@ def check_folder(out: Path | None) -> None:
             raise InputError("is a file, but --out needs a folder. Name another.", file=path)
 
 
+def _refuse_held_files(result: Result, out: Path) -> None:
+    """Excel locks what it has open. Failing halfway would leave new tables among old ones."""
+    for path in (out / f"{name}.csv" for name in result.tables()):
+        try:
+            if path.is_file():
+                path.open("ab").close()
+        except OSError as error:
+            raise InputError(
+                f"cannot be written ({error.strerror}), so nothing was. Close it in other "
+                "programs, or give another --out.",
+                file=path,
+            ) from None
+
+
 def write_result(result: Result, out: Path, *, pictures: Sequence[Picture] = ()) -> Path:
     """The path of the report."""
     check_folder(out)
+    _refuse_held_files(result, out)
     result.write_tables(out)
     if isinstance(result, Analysis):
         return write_analysis_report(result, out, pictures)

@@ -40,6 +40,10 @@ _CRAMPED = (
     "The trials only just fit this room: the boundary may show near their end, and a step after "
     "End may bring the wall warning. Shorter trials would avoid both."
 )
+_UNNOTED = (
+    "WARNING: the room may have shifted, and that could not be noted beside the lab file. Nothing "
+    "will hold back the next participant: run vrlab room align first."
+)
 _SILENT = (
     "WARNING: there is no sound output, so Begin, End and the safety warnings will not be heard. "
     "Quit, choose the system's sound output, and give the same command again."
@@ -190,6 +194,8 @@ def run_session(
 
                 loop = RunLoop(device, sequence, recorder, on_loaded=on_loaded, on_saved=on_saved)
                 loop.run(lab.room if lab else None)
+        if lab and device_name == "xr" and sequence.in_doubt and not in_doubt(lab):
+            report(_UNNOTED)
     failure, left = recorder.failure, len(agenda.remaining)
     if failure is not None and not isinstance(failure, OSError):
         raise failure

@@ -133,7 +133,7 @@ class XrDevice:
             self._session.lose(failure)
             self._display_time, self._displayed = None, False
         if seconds := self._stalls.take_stall():
-            self._session.tell_interruption(f"the picture stood still for {seconds:.1f} s")
+            self._session.tell_interruption(f"the picture stood still for {seconds:.1f} s", seconds)
         if self._display_time is None:
             time.sleep(_IDLE_PERIOD)
             shown_at = self._clock.now()

@@ -73,11 +73,11 @@ class Session:
             self.lost = str(reason)
             self._events.append(DeviceEvent(Happening.RUNTIME_LOST, self.lost))
 
-    def tell_interruption(self, reason: str) -> None:
+    def tell_interruption(self, reason: str, seconds: float = 0.0) -> None:
         """For the participant it was as a loss of focus that is already over."""
         if self._told_focused and not self.lost:
             self._told_focused = False
-            self._events.append(DeviceEvent(Happening.FOCUS_LOST, reason))
+            self._events.append(DeviceEvent(Happening.FOCUS_LOST, reason, seconds))
 
     def begin_frame(self) -> Any:
         """Wait for the display, and return the frame's state."""

@@ -1,18 +1,17 @@
 """The checks, in the order in which one depends on another. A failure never stops the rest."""
 
-import os
 import shutil
-import tempfile
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 
 from vrlab.core.errors import DeviceError, InputError, VrlabError
 from vrlab.devices.interface import Device
+from vrlab.recording.files import probe_folder
 from vrlab.session.alignment import in_doubt
 from vrlab.session.lab import Lab, load_lab
 from vrlab.workflows.doctor.findings import Finding, Verdict
-from vrlab.workflows.doctor.trial import judge_frames, judge_tracking, measure
+from vrlab.workflows.doctor.trial import judge_frames, judge_origin, judge_tracking, measure
 from vrlab.workflows.room.lab_files import describe_lab
 
 _SESSION_BYTES = 150e6  # the most that a long session takes
@@ -36,6 +35,7 @@ def examine(*, lab_file: Path | None, out: Path) -> Iterator[Finding]:
         return
     yield judge_frames(measured, where="in the headset" if has_headset else "on the desktop")
     if has_headset:
+        yield from judge_origin(measured, lab)
         yield from judge_tracking(measured, lab)
 
 
@@ -113,9 +113,7 @@ def check_disk(out: Path) -> Finding:
     folder = out.absolute()
     try:
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
-        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
-            probe.write(b"vrlab")
-            os.fsync(probe.fileno())
+        probe_folder(nearest)
         free = shutil.disk_usage(nearest).free
     except (OSError, StopIteration) as error:
         text = f"{folder} cannot be written ({getattr(error, 'strerror', 'no such drive')})."

@@ -10,8 +10,10 @@ import shapely
 from vrlab.avatars.catalogue import load_catalogue
 from vrlab.devices.interface import Device
 from vrlab.recording.samples import HeadSample
+from vrlab.session.alignment import cause_of_doubt, remember_doubt
 from vrlab.session.cues import BEEP
 from vrlab.session.lab import Lab
+from vrlab.session.tracking import Fault, TrackingMonitor
 from vrlab.session.view import Action, Happening, Phase, Status, View
 from vrlab.stimulus.types import Body, CrowdFrame, Scenery
 from vrlab.workflows.doctor.findings import Finding, Verdict
@@ -30,6 +32,7 @@ class Measured:
     samples: list[HeadSample]
     sample_rate: float  # as set
     interruption: str = ""
+    faults: tuple[Fault, ...] = ()
 
 
 def measure(device: Device, lab: Lab | None, *, seconds: float = 4.0) -> Measured:
@@ -44,6 +47,7 @@ def measure(device: Device, lab: Lab | None, *, seconds: float = 4.0) -> Measure
     device.prepare(Scenery(bodies))
     device.start(samples.append, lab.room if lab else None)
     start, interruption = 0.0, ""
+    faults: list[Fault] = []
     for count in itertools.count():
         frame = device.wait_frame()
         crowd = _treading(frame.head)
@@ -54,6 +58,7 @@ def measure(device: Device, lab: Lab | None, *, seconds: float = 4.0) -> Measure
         if count >= _SETTLING_FRAMES and frame.displayed:
             frames.append(frame.now)
         for event in frame.events:
+            faults.append(Fault(event.happening, frame.now, event.detail))
             if event.happening in (Happening.RUNTIME_LOST, Happening.WINDOW_CLOSED):
                 interruption = event.detail or "the window was closed"
         if any(command.action in (Action.STOP, Action.QUIT) for command in frame.commands):
@@ -61,7 +66,9 @@ def measure(device: Device, lab: Lab | None, *, seconds: float = 4.0) -> Measure
         if interruption or frame.now - start >= seconds:
             break
     kept = [sample for sample in samples.copy() if sample.time >= start]
-    return Measured(frames, frame.period, kept, device.info.sample_rate, interruption)
+    faults += TrackingMonitor(real=True).watch(samples.copy(), frame.now)
+    rate = device.info.sample_rate
+    return Measured(frames, frame.period, kept, rate, interruption, tuple(faults))
 
 
 def _treading(head: HeadSample) -> CrowdFrame:
@@ -95,6 +102,16 @@ def judge_frames(measured: Measured, *, where: str) -> Finding:
         "in the headset's software. Dropped frames make people sick."
     )
     return Finding(topic, Verdict.WARNING, text, cure)
+
+
+def judge_origin(measured: Measured, lab: Lab | None) -> Iterator[Finding]:
+    """If the tracker's origin may have moved meanwhile, the next session is held back too."""
+    for fault in measured.faults:
+        if lab and (cause := cause_of_doubt(lab, fault.name, fault.detail)):
+            remember_doubt(lab, cause)
+            text = f"The room may have shifted during this check: {cause}."
+            yield Finding("Alignment", Verdict.FAILED, text, f'vrlab room align --lab "{lab.path}"')
+            return
 
 
 def judge_tracking(measured: Measured, lab: Lab | None) -> Iterator[Finding]:

@@ -46,6 +46,7 @@ class Guide:
     """`device` must give the tracker's own poses. `report` gets each new prompt."""
 
     def __init__(self, device: Device, survey: Survey, report: Callable[[str], None]) -> None:
+        self.happened: set[Happening] = set()
         self._device, self._survey, self._report = device, survey, report
         self._samples: deque[HeadSample] = deque(maxlen=256)
         self._places: list[Array] = []
@@ -76,6 +77,7 @@ class Guide:
 
     def _take_input(self, frame: FrameInput) -> bool:
         happenings = {event.happening: event.detail for event in frame.events}
+        self.happened.update(happenings)
         if Happening.RUNTIME_LOST in happenings:
             raise DeviceError(
                 f"The headset was lost ({happenings[Happening.RUNTIME_LOST]}), and nothing was "

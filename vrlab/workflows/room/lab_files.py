@@ -3,9 +3,8 @@
 import functools
 import io
 import math
-import tempfile
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -16,7 +15,8 @@ from ruamel.yaml import YAML, YAMLError
 from vrlab.core.errors import InputError
 from vrlab.core.text import read_text
 from vrlab.devices.interface import Device
-from vrlab.recording.files import write_whole
+from vrlab.recording.files import probe_folder, write_whole
+from vrlab.session.alignment import cause_of_doubt, remember_doubt
 from vrlab.session.lab import MIN_MARK_DISTANCE, Lab, lab_to_dict, load_lab, save_lab
 from vrlab.workflows.room.guide import Guide, Survey
 from vrlab.workflows.room.survey import survey_marks, survey_room
@@ -43,20 +43,25 @@ def describe_lab(lab: Lab) -> str:
 def write_rectangle(
     path: Path, *, width: float, length: float, margin: float, sample_rate: float, report: Report
 ) -> None:
-    """A room centred on the origin, with the marks on its centre line."""
+    """A room centred on the origin, with the marks on its longer centre line."""
     _check_new_file(path, margin, sample_rate)
     _check_range("The width", width, 1.5, 200, "m")
     _check_range("The length", length, 1.5, 200, "m")
-    inset = min(1.0, (length - MIN_MARK_DISTANCE) / 4)
+    long, short = max(width, length), min(width, length)
+    inset = min(1.0, (long - MIN_MARK_DISTANCE) / 4)
     outline = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * (width / 2, length / 2)
-    marks = np.array([[0, -1], [0, 1]]) * (length / 2 - inset)
+    marks = np.array([[0, -1], [0, 1]]) * (long / 2 - inset)
+    beside, first, second = "each side wall", "back", "front"
+    if width > length:
+        marks = marks[:, ::-1]
+        beside, first, second = "the front and back walls", "left", "right"
     lab = Lab(outline, (), margin, sample_rate, marks)
     save_lab(lab, path)
     report(f"Wrote {path}: {describe_lab(lab)}.")
     report(
-        f"Before anyone walks in it, tape two numbered marks on the floor, {width / 2:g} m from "
-        f"each side wall:\n  mark 1, {inset:g} m from the back wall\n  mark 2, {inset:g} m from "
-        f'the front wall\nThen run: vrlab room align --lab "{path}"'
+        f"Before anyone walks in it, tape two numbered marks on the floor, {short / 2:g} m from "
+        f"{beside}:\n  mark 1, {inset:g} m from the {first} wall\n  mark 2, {inset:g} m from "
+        f'the {second} wall\nThen run: vrlab room align --lab "{path}"'
     )
 
 
@@ -73,7 +78,7 @@ def set_up_room(
 def align_room(path: Path, *, height: float | None, report: Report) -> None:
     before = load_lab(path)
     _check_writable(path)
-    lab = _walk(functools.partial(survey_marks, lab=before), height, report)
+    lab = _walk(functools.partial(survey_marks, lab=before), height, report, before)
     _save_alignment(lab, path)
     marks = lab.floor_marks
     moved = np.hypot(*(before.alignment.to_lab(lab.alignment.to_local(marks)) - marks).T).max()
@@ -85,14 +90,18 @@ def align_room(path: Path, *, height: float | None, report: Report) -> None:
             report("That is about half a turn. If you took mark 2 first, align again.")
 
 
-def _walk(survey: Survey, height: float | None, report: Report) -> Lab:
+def _walk(survey: Survey, height: float | None, report: Report, before: Lab | None = None) -> Lab:
     if height is not None:
         _check_range("--height", height, 0, 2.5, "m")
     with closing(open_tracker()) as device:
+        guide, surveyed = Guide(device, survey, report), None
         try:
-            surveyed = Guide(device, survey, report).run()
-        except KeyboardInterrupt:
-            surveyed = None
+            with suppress(KeyboardInterrupt):
+                surveyed = guide.run()
+        finally:
+            for happening in guide.happened if surveyed is None else ():
+                if before and (cause := cause_of_doubt(before, happening)):
+                    remember_doubt(before, cause)
     if surveyed is None or surveyed.step.lab is None:
         raise InputError("Stopped before the end, so nothing was saved.")
     lab, error = surveyed.step.lab, surveyed.step.error
@@ -137,7 +146,7 @@ def _check_new_file(path: Path, margin: float, sample_rate: float) -> None:
 def _check_writable(path: Path) -> None:
     """Found out now, not after the walk round the room."""
     try:
-        tempfile.TemporaryFile(dir=path.parent).close()
+        probe_folder(path.parent)
     except OSError as error:
         raise InputError(
             f"cannot be written ({error.strerror}). Check its folder, or name another with --lab.",

@@ -12,11 +12,12 @@ import numpy as np
 
 from vrlab.core.arrays import Array
 from vrlab.core.errors import InputError
+from vrlab.session.alignment import fit_alignment
 from vrlab.session.lab import MIN_MARK_DISTANCE, Lab
-from vrlab.tracks.placement import Placement
 
 SAME_PLACE = 0.25  # metres: how well someone can return to a spot
 _DOUBLE_PRESS = 0.1
+_DRIFT = 1.0  # metres from mark 1, within which a press may have been meant for it
 _MARKS_TOLERANCE = 0.2  # of the distance between the marks
 _CORNERS_TOLERANCE = 0.45  # where corners serve as marks: a head does not fit into one
 _GO_TO_MARK = "Stand with the headset straight above floor mark {}."
@@ -27,14 +28,6 @@ class Step:
     prompt: str = ""  # what to do next; empty when the survey is complete
     lab: Lab | None = None  # as far as it is known
     error: float = 0.0  # metres by which the survey's own check is off
-
-
-def fit_alignment(marks: Array, measured: Array) -> Placement:
-    """Where the tracker is in the room, from two points (2, 2) known in both frames."""
-    direction = math.atan2(*(marks[1] - marks[0])) - math.atan2(*(measured[1] - measured[0]))
-    direction = math.remainder(direction, math.tau)
-    x, y = marks.mean(axis=0) - Placement(direction=direction).to_lab(measured.mean(axis=0))
-    return Placement(float(x), float(y), direction)
 
 
 def survey_marks(places: Sequence[Array], *, lab: Lab) -> Step:
@@ -85,7 +78,10 @@ def survey_room(places: Sequence[Array], *, margin: float, sample_rate: float) -
             raise InputError("That corner is marked already.")
         else:
             ring.append(place)
-    return Step(_next_corner(lab, len(ring)), lab)
+    prompt = _next_corner(lab, len(ring))
+    if lab is not None and len(ring) == 1 and (off := math.hypot(*ring[0])) < _DRIFT:
+        prompt += f" If that was mark 1, the tracker has drifted {off:.2f} m: quit and start again."
+    return Step(prompt, lab)
 
 
 def _next_corner(lab: Lab | None, marked: int) -> str:

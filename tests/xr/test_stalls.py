@@ -35,7 +35,8 @@ def test_loading_and_a_headset_out_of_use_are_no_stalls():
 def test_a_stall_is_dated_from_its_start(fake):
     session = fake.focused_session()
     session.tell_interruption("stalled", 4.0)
-    assert [event.seconds_ago for event in session.take_events()] == [4.0]
+    lost, gained = session.take_events()
+    assert (lost.happening, lost.seconds_ago, gained.seconds_ago) == ("focus-lost", 4.0, 0.0)
 
 
 def test_a_stall_does_not_give_back_a_focus_that_is_really_lost(fake):

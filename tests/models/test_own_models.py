@@ -56,8 +56,9 @@ def test_a_first_order_heading_law(own):
     assert np.degrees(simulate(model, scenario).heading[-1]) == pytest.approx(10, abs=0.02)
 
 
-def test_it_cannot_pass_for_a_built_in_model_or_a_person(own):
-    assert own(LAW + "return 0", name="human.py").name == "human.py"
+@pytest.mark.parametrize("name", ["visual.py", "human.py", "floor.py", "ceiling.py"])
+def test_it_cannot_pass_for_a_built_in_model_a_person_or_a_bound(own, name):
+    assert own(LAW + "return 0", name=name).name == name
 
 
 @pytest.mark.parametrize("result", ["float('nan')", "me.speed ** 500 + 1"])

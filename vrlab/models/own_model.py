@@ -39,8 +39,9 @@ def load_own_model(path: Path) -> Model:
     affects: Literal["heading", "speed", "both"] = (
         "speed" if not steers_heading else "both" if steers_speed else "heading"
     )
-    # The label must not pass for a built-in model or for a kind of participant.
-    taken = path.stem.casefold() in (*PUBLISHED, "human", "desktop", "simulated")
+    # The label must not pass for a built-in model, a kind of participant or a bound on errors.
+    others = ("human", "desktop", "simulated", "floor", "ceiling")
+    taken = path.stem.casefold() in (*PUBLISHED, *others)
     return Model(
         name=path.name if taken else path.stem,
         law="own.own",

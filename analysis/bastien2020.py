@@ -3,8 +3,11 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 import vrlab
 
+pd.set_option("display.max_columns", None, "display.width", 200)
 logs = Path(sys.argv[1] if len(sys.argv) > 1 else "logs")
 folder = logs / "dachner2022-exp1"
 models = ["projection", "visual", "constant-velocity"]

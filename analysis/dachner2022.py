@@ -4,9 +4,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import vrlab
 
+pd.set_option("display.max_columns", None, "display.width", 200)
 logs = Path(sys.argv[1] if len(sys.argv) > 1 else "logs")
 folders = sorted(logs.glob("dachner2022-exp[12]"))
 if not folders:
@@ -25,6 +27,6 @@ for folder in folders:
         slope, intercept = np.polyfit(means["distance"], means["final_heading"], 1)
         print(f"{source}: final heading = {intercept:.2f} {slope:+.3f} d")
     tests = vrlab.statistics(analysis)
-    print(tests.anova.round(3).to_string(), *tests.explanations, sep="\n")
+    print("" if tests.anova.empty else tests.anova.round(3), *tests.explanations, sep="\n")
     print(analysis.ranking[["model", "heading_rmse", "position_error"]].round(3))
     print(vrlab.write_report(analysis, Path("results") / analysis.title))

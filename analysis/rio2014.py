@@ -3,8 +3,11 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 import vrlab
 
+pd.set_option("display.max_columns", None, "display.width", 200)
 logs = Path(sys.argv[1] if len(sys.argv) > 1 else "logs")
 folders = sorted(logs.glob("rio2014-exp[12]"))
 if not folders:
@@ -21,7 +24,9 @@ for folder in folders:
             )
     else:
         changes = analysis.coupling.query("source == @analysis.source and not is_control")
-        print(f"Mean delay behind the leader: {1000 * changes['delay'].mean():.0f} ms")
+        delays = changes.merge(analysis.design[["condition", "distance"]]).groupby("distance")
+        print("Mean delay behind the leader (s), which says little where the peak r is low:")
+        print(delays[["delay", "delay_r"]].mean().round(2))
         # As in the paper, every model is fitted to all trials, with none held out.
         fit = vrlab.fit(folder, objective="correlation", splits=0, resamples=0)
         print(fit.ranking[["model", "free_parameters", "fitted_score"]].round(3))

@@ -3,8 +3,11 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 import vrlab
 
+pd.set_option("display.max_columns", None, "display.width", 200)
 logs = Path(sys.argv[1] if len(sys.argv) > 1 else "logs")
 folders = list(logs.glob("rio2018-exp2"))
 if not folders:
@@ -18,5 +21,8 @@ for folder in folders:
         print(f"Response to a change of {kind}:")
         print(rows.pivot_table(column, ["row", "perturbed"], "source", sort=False).round(3))
     print(analysis.ranking[["model", "heading_rmse", "speed_rmse", "position_error"]].round(3))
-    print(vrlab.statistics(analysis).model_tests.round(3).to_string())
+    tests = vrlab.statistics(analysis)
+    if not tests.model_tests.empty:
+        print(tests.model_tests.round(3))
+    print(*tests.explanations, sep="\n")
     print(vrlab.write_report(analysis, Path("results") / analysis.title))

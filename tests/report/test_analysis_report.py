@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from html import unescape
 from xml.etree import ElementTree
 
@@ -120,3 +121,12 @@ def test_an_earlier_analysis_leaves_no_tests_behind(one_participant, tmp_path):
 def test_a_simulated_head_file_is_not_taken_for_a_person(one_participant):
     head = next(one_participant.parents[1].rglob("head.csv"))
     assert vrlab.analyze(head, models="constant-velocity", examples=0).source == "simulated"
+
+
+def test_a_delay_is_shown_with_how_weak_its_peaks_are(one_participant, tmp_path):
+    analysis = vrlab.analyze(one_participant.parents[1] / "logs", models="metric", examples=0)
+    peaks = {"delay": [0.4, 0.5, -1.8], "delay_r": [0.9, 0.8, 0.1]}
+    coupling = pd.DataFrame({"source": "simulated", "is_control": False, **peaks})
+    page = vrlab.write_report(replace(analysis, coupling=coupling), tmp_path)
+    table = page.read_text(encoding="utf-8").partition("Weak peaks")[2].partition("</table>")[0]
+    assert re.sub(r"<[^>]+>", " ", table).split()[-2:] == ["0.8", "1"]

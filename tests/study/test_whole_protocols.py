@@ -5,6 +5,7 @@ import sys
 from functools import cache, partial
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import vrlab as api
@@ -111,7 +112,10 @@ def test_each_papers_script_runs(walked, monkeypatch, capsys, script, printed):
     monkeypatch.setattr(api, "fit", partial(api.fit, splits=2, workers=1))
     monkeypatch.setattr(api, "write_report", lambda analysis, out: f"report of {analysis.title}")
     monkeypatch.setattr(sys, "argv", [script, str(walked(names[0])[0])])
-    runpy.run_path(str(SCRIPTS / f"{script}.py"), run_name="__main__")
+    with pd.option_context("display.max_columns", 3, "display.width", 80):  # a narrow terminal
+        runpy.run_path(str(SCRIPTS / f"{script}.py"), run_name="__main__")
     out = capsys.readouterr().out
     assert printed in out
+    assert "..." not in out, "columns are hidden"
+    assert "Empty DataFrame" not in out
     assert all(f"report of {name}" in out for name in names)

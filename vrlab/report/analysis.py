@@ -21,6 +21,7 @@ from vrlab.study.results import Analysis
 from vrlab.study.statistics.summary import compute_statistics
 
 _PREDICTION_BANNER = "These are models' predictions. Nobody walked."
+_WEAK_PEAK = 0.5
 _RANKING = {
     "model": "Model", **ERROR_LABELS, "heading_mae": "Heading MAE (°)",
     "speed_mae": "Speed MAE (m/s)", "heading_r": "Heading r", "speed_r": "Speed r",
@@ -105,13 +106,19 @@ def _errors(analysis: Analysis) -> list[Block]:
     coupling = analysis.coupling[~analysis.coupling["is_control"].astype(bool)]
     coupling = coupling.dropna(subset="delay")
     if len(coupling):
-        delays = coupling.groupby("source", sort=False, observed=True)["delay"]
+        by_source = coupling.groupby("source", sort=False, observed=True)
         headings = {
             "source": "Source", "count": "n", "mean": "Mean delay (s)", "median": "Median",
-            "std": "SD",
+            "std": "SD", "peak": "Median peak r", "weak": "Weak peaks",
         }  # fmt: skip
-        caption = "Delay behind the leader: the peak of the cross-correlation of accelerations."
-        rows = delays.agg(["count", "mean", "median", "std"]).rename(observed_name).reset_index()
+        caption = (
+            "Delay behind the leader: the peak of the cross-correlation of accelerations. A weak "
+            f"peak, under r = {_WEAK_PEAK}, may lie at any lag, and is in the mean all the same."
+        )
+        rows = by_source["delay"].agg(["count", "mean", "median", "std"])
+        rows["peak"] = by_source["delay_r"].median()
+        rows["weak"] = by_source["delay_r"].agg(lambda r: (r < _WEAK_PEAK).sum()).astype(int)
+        rows = rows.rename(observed_name).reset_index()
         blocks.append(Table("coupling", caption, rows, headings, csv=False))
     return blocks
 

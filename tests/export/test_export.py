@@ -145,6 +145,25 @@ def test_pedpy_keeps_a_real_files_ids_and_frames(vrlab, tmp_path, reference_data
     np.testing.assert_allclose(loaded, np.loadtxt(path)[:, :4] / (1, 1, 100, 100), atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("format", "index"),
+    [("pedpy", "pedpy-index.csv"), ("mat", "mat-index.csv"), ("bids", "participants.tsv")],
+)
+def test_files_of_one_name_are_told_apart_by_folder(vrlab, tmp_path, file, format, index):
+    for group in ("dense", "sparse"):
+        (tmp_path / "in" / group).mkdir(parents=True)
+        shutil.copy(file, tmp_path / "in" / group)
+    listed = (exported(vrlab, tmp_path, format, tmp_path / "in") / index).read_text("utf-8")
+    assert ("dense/pair" in listed, "sparse/pair" in listed) == (True, True)
+
+
+def test_a_long_protocol_name_leaves_room_for_the_id(vrlab, tmp_path):
+    protocol = write_protocol(tmp_path, name="following-a-crowd-in-the-dark-second-experiment")
+    run_simulated(load_protocol(protocol), participant="S17", out=tmp_path / "logs", trials=1)
+    (path,) = exported(vrlab, tmp_path, "mat", tmp_path / "logs").glob("*.mat")
+    assert path.stem.endswith("_S17")
+
+
 def test_mat_holds_trials_as_a_struct_array(vrlab, tmp_path, session):
     (path,) = exported(vrlab, tmp_path, "mat", session.folder).glob("*.mat")
     variables, attempt = loadmat(path, simplify_cells=True), session.attempts[2]

@@ -12,7 +12,7 @@ from vrlab.core.wording import counted
 from vrlab.recording.reading import Attempt, SessionRecord, find_sessions, read_session
 from vrlab.recording.records import Event, HeadLog
 from vrlab.stimulus.types import Level
-from vrlab.tracks.folders import find_trajectory_files
+from vrlab.tracks.folders import find_trajectory_files, short_names
 from vrlab.tracks.options import ReadOptions
 from vrlab.tracks.reading import read_tracks
 from vrlab.tracks.sampling import estimate_rate
@@ -62,7 +62,7 @@ class Take:
 class Collection:
     """One session or one trajectory file. Takes are read one at a time, when they are wanted."""
 
-    name: str  # the participant, or the file's stem
+    name: str  # the participant, or the file's short name
     task: str  # the protocol; empty for a file
     source: str  # a key of SOURCES
     rate: float
@@ -76,15 +76,18 @@ def collect(paths: Sequence[Path], *, options: ReadOptions, spoilt: bool) -> lis
     files = find_trajectory_files([path for path in paths if not find_sessions([path])])
     return [
         *(_from_session(read_session(folder), spoilt) for folder in sessions),
-        *(_from_tracks(read_tracks(file, options=options), file) for file in files),
+        *(
+            _from_tracks(read_tracks(file, options=options), file, name)
+            for file, name in zip(files, short_names(files), strict=True)
+        ),
     ]
 
 
-def _from_tracks(tracks: Tracks, file: Path) -> Collection:
+def _from_tracks(tracks: Tracks, file: Path, name: str) -> Collection:
     notes = tuple(f"{file}: {note}" for note in tracks.notes)
     takes = [partial(Take, tracks)]
     source = tracks.source or IMPORTED
-    return Collection(file.stem, "", source, tracks.rate, tracks.format, takes, notes)
+    return Collection(name, "", source, tracks.rate, tracks.format, takes, notes)
 
 
 def _from_session(session: SessionRecord, spoilt: bool) -> Collection:

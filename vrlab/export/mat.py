@@ -11,7 +11,7 @@ from scipy.io import savemat
 from vrlab import __version__
 from vrlab.core.tables import write_table
 from vrlab.export.collecting import Collection, Take
-from vrlab.export.naming import Names
+from vrlab.export.naming import Names, file_label
 from vrlab.stimulus.types import Level
 
 INDEX = "mat-index.csv"
@@ -39,7 +39,7 @@ def write_mat(collections: Sequence[Collection], out: Path, advance: Callable[[i
             variables["trials"] = _struct_array([_trial(take) for take in takes])
         else:
             variables["walkers"] = _walkers(takes[0])
-        file = names.new(f"{collection.task} {collection.name}".strip()) + ".mat"
+        file = names.new(file_label(task=collection.task, name=collection.name)) + ".mat"
         with (out / file).open("wb") as stream:
             savemat(stream, variables, long_field_names=True, do_compression=True, oned_as="column")
         rows.append((file, collection.source, collection.task, collection.name))

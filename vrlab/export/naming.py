@@ -28,5 +28,10 @@ class Names:
         return name
 
 
+def file_label(*, task: str, name: str) -> str:
+    """A long protocol name gives way, as a count in place of the ID would pass for the ID."""
+    return f"{task[: max(_LONGEST - len(name) - 1, 0)]} {name}".strip()
+
+
 def one_line(text: object) -> str:
     return " ".join(str(text).split())

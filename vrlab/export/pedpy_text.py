@@ -10,7 +10,7 @@ from vrlab import __version__
 from vrlab.core.tables import write_table
 from vrlab.export.collecting import SOURCES, Collection, Take
 from vrlab.export.frames import frame_origin, on_frames
-from vrlab.export.naming import Names, one_line
+from vrlab.export.naming import Names, file_label, one_line
 from vrlab.tracks.options import Processing
 
 INDEX = "pedpy-index.csv"
@@ -22,7 +22,7 @@ def write_pedpy(
 ) -> None:
     names, rows = Names(also="_-"), []
     for collection in collections:
-        stem = names.new(f"{collection.task} {collection.name}".strip())
+        stem = names.new(file_label(task=collection.task, name=collection.name))
         for read in collection.takes:
             take = read()
             file = f"{stem}.txt"
@@ -30,7 +30,8 @@ def write_pedpy(
                 file = f"{stem}_trial-{facts['trial']:03}_attempt-{facts['attempt']}.txt"
             if _write_take(take, collection, out / file):
                 who = {"protocol": collection.task, "participant": collection.name}
-                row = {"file": file, "source": collection.source, **(who if take.facts else {})}
+                origin = who if take.facts else {"original_file": collection.name}
+                row = {"file": file, "source": collection.source, **origin}
                 rows.append(take.factors_beside([*take.facts, *row]) | take.facts | row)
             advance(1)
     index = pd.DataFrame(rows)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vrlab.core.errors import InputError
+from vrlab.tracks.readers.source import distinct_names
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".c3d", ".mat")
 _DESCRIPTIONS = ("readme", "license", "licence", ".", "~$", "pedpy-index.", "mat-index.")
@@ -37,6 +38,18 @@ def find_trajectory_files(paths: Sequence[Path]) -> list[Path]:
         for file in found:
             files.setdefault(file.resolve(), file)
     return list(files.values())
+
+
+def short_names(files: list[Path]) -> list[str]:
+    """Each file's stem, with as much of its path as tells it from the others."""
+    for names in (
+        [file.stem for file in files],
+        [f"{file.resolve().parent.name}/{file.stem}" for file in files],
+        [file.name for file in files],
+    ):
+        if len(set(names)) == len(names):
+            return names
+    return distinct_names([file.as_posix() for file in files])
 
 
 def _without_results(files: list[Path]) -> list[Path]:

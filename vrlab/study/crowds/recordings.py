@@ -15,12 +15,12 @@ from vrlab.core.progress import progress
 from vrlab.study.crowds.crowd import Crowd
 from vrlab.study.crowds.leaders import is_single_file
 from vrlab.study.crowds.settings import CrowdSettings
-from vrlab.tracks.folders import find_trajectory_files
+from vrlab.tracks.folders import find_trajectory_files, short_names
 from vrlab.tracks.kinematics import compute_motions
 from vrlab.tracks.motion import Motion
 from vrlab.tracks.motion_tables import describe_speeding
 from vrlab.tracks.options import Processing, ReadOptions
-from vrlab.tracks.readers.source import distinct_names, some_of
+from vrlab.tracks.readers.source import some_of
 from vrlab.tracks.reading import read_tracks
 from vrlab.tracks.tracks import Tracks
 
@@ -57,7 +57,7 @@ def load_recordings(
 ) -> list[Recording]:
     """`paths` are files, or folders of them."""
     files = find_trajectory_files([Path(path) for path in paths])
-    names = _short_names(files)
+    names = short_names(files)
     groups = _groups(files, [Path(path) for path in paths], settings)
     recordings = []
     with progress("Reading trajectory files", total=len(files)) as advance:
@@ -119,18 +119,6 @@ def _usual_spacing(crowd: Crowd) -> float:
             distance = np.linalg.norm(xy[:50, None] - xy, axis=2)
             nearest += np.partition(distance, 1, axis=1)[:, 1].tolist()
     return float(np.median(nearest)) if nearest else np.inf
-
-
-def _short_names(files: list[Path]) -> list[str]:
-    """Each file's stem, with as much of its path as tells it from the others."""
-    for names in (
-        [file.stem for file in files],
-        [f"{file.resolve().parent.name}/{file.stem}" for file in files],
-        [file.name for file in files],
-    ):
-        if len(set(names)) == len(names):
-            return names
-    return distinct_names([file.as_posix() for file in files])
 
 
 def _groups(files: list[Path], given: list[Path], settings: CrowdSettings) -> list[str]:

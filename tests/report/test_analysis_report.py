@@ -118,6 +118,19 @@ def test_an_earlier_analysis_leaves_no_tests_behind(one_participant, tmp_path):
     assert not (tmp_path / "anova.csv").exists()
 
 
+def test_an_earlier_crowds_tables_go_but_a_users_own_file_stays(one_participant, tmp_path):
+    logs, segments = one_participant.parents[1] / "logs", tmp_path / "segments.csv"
+    brief = {"models": "constant-velocity", "examples": 0}
+    vrlab.write_report(vrlab.analyze(next(logs.rglob("head.csv")), **brief), tmp_path)
+    assert segments.exists()
+    sessions = vrlab.analyze(logs, **brief)
+    vrlab.write_report(sessions, tmp_path)
+    assert not segments.exists()
+    segments.write_text("mine\n", encoding="utf-8")
+    vrlab.write_report(sessions, tmp_path)
+    assert segments.exists()
+
+
 def test_a_simulated_head_file_is_not_taken_for_a_person(one_participant):
     head = next(one_participant.parents[1].rglob("head.csv"))
     assert vrlab.analyze(head, models="constant-velocity", examples=0).source == "simulated"

@@ -124,6 +124,14 @@ def test_diverged_runs_are_counted_and_left_out_of_the_means(vrlab, config, tmp_
     assert np.isnan(none["speed_sd"])
 
 
+def test_an_earlier_sweeps_paths_do_not_stay(vrlab, config, tmp_path):
+    paths = tmp_path / "out" / "paths.csv"
+    vrlab("swarm", config(SMALL), "--out", paths.parent)
+    assert paths.exists()
+    assert vrlab("swarm", config(SMALL + "examples: []"), "--out", paths.parent).code == 0
+    assert not paths.exists()
+
+
 def test_the_report_has_maps_paths_and_a_moving_animation(vrlab, config, tmp_path):
     text = """
 title: <b>mine</b>

@@ -11,7 +11,17 @@ from vrlab.report.figures.paths import path_figures
 from vrlab.report.figures.series import series_figures, time_label
 from vrlab.report.figures.single_trials import single_trial_figures
 from vrlab.report.labels import axis_label, banner_for, observed_name
-from vrlab.report.page import Block, Folded, Page, Picture, Row, Section, Table, write_page
+from vrlab.report.page import (
+    Block,
+    Folded,
+    Page,
+    Picture,
+    Row,
+    Section,
+    Table,
+    remove_earlier_tables,
+    write_page,
+)
 from vrlab.report.sections.common import caveat_blocks, files_section
 from vrlab.report.sections.methods import methods_section
 from vrlab.report.sections.quality import quality_section
@@ -22,6 +32,10 @@ from vrlab.study.statistics.summary import compute_statistics
 
 _PREDICTION_BANNER = "These are models' predictions. Nobody walked."
 _WEAK_PEAK = 0.5
+_CROWD_TABLES = {
+    "segments", "skipped_segments", "crowd_files", "crowd_density", "floor_map", "neighbour_map",
+    "heading_by_distance", "heading_by_rank", "heading_distribution",
+}  # fmt: skip
 _RANKING = {
     "model": "Model", **ERROR_LABELS, "heading_mae": "Heading MAE (°)",
     "speed_mae": "Speed MAE (m/s)", "heading_r": "Heading r", "speed_r": "Speed r",
@@ -40,6 +54,7 @@ def write_analysis_report(analysis: Analysis, out: Path, pictures: Sequence[Pict
             (Path(out) / f"{name}.csv").unlink(missing_ok=True)
     if "crowd_groups" not in analysis.crowd:
         (Path(out) / "crowd_groups.csv").unlink(missing_ok=True)
+    remove_earlier_tables(Path(out) / "report.html", _CROWD_TABLES - analysis.crowd.keys())
     sources = sources_of(analysis.source, analysis.models)
     segments = analysis.kind == "trajectories"
     observed = analysis.kind != "prediction"

@@ -3,7 +3,7 @@
 import base64
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -141,6 +141,14 @@ def write_page(page: Page, path: Path) -> Path:
         (path.parent / name).unlink(missing_ok=True)  # it would pass for one of this page's
     path.write_text(html, encoding="utf-8")
     return path
+
+
+def remove_earlier_tables(report: Path, names: Iterable[str]) -> None:
+    """They would pass for the next report's. A file that `report` does not link is the user's."""
+    earlier = report.read_bytes() if report.is_file() else b""
+    for name in names:
+        if f'href="./{name}.csv"'.encode() in earlier:
+            (report.parent / f"{name}.csv").unlink(missing_ok=True)
 
 
 def _earlier_figures(report: Path) -> set[str]:

@@ -17,6 +17,7 @@ from vrlab.report.page import (
     Section,
     Table,
     Text,
+    remove_earlier_tables,
     write_page,
 )
 from vrlab.report.swarm_examples import animation, paths_figure
@@ -39,6 +40,8 @@ def write_swarm_report(result: SwarmResult, out: Path) -> Path:
         write_table(paths_table(result.examples), out / "paths.csv")
         files.append("paths.csv")
         sections += _examples(result)
+    else:
+        remove_earlier_tables(out / "report.html", ["paths"])
     sections.append(Section("Method", [*_method(result), Files(files)]))
     page = Page(
         title=result.sweep.config.title or result.sweep.name,

@@ -184,6 +184,13 @@ def test_an_empty_cell_lends_a_paired_test_no_effect_of_another_factor():
     assert ours["difference"] == pytest.approx((means[2] - means[4]).mean())
 
 
+def test_levels_that_share_no_cell_are_not_compared():
+    data = study().query("(distance == 2) == (row == 'far')")
+    pairs = compare_levels(data, value="y", factor="distance", across=["row"])
+    assert pairs["p"].isna().tolist() == [True] * 3 + [False] * 3
+    assert pairs["evidence"][0] == "not tested: no participant has both at the same row"
+
+
 def test_identical_levels_are_not_tested():
     data = study().assign(y=lambda rows: rows["participant"].str.len() * 1.0)
     pairs = compare_levels(data, value="y", factor="row")

@@ -38,7 +38,10 @@ def compare_levels(
     rows = []
     for (first, a), (second, b) in combinations(enumerate(wide.columns), 2):
         pairs = wide.iloc[:, [first, second]].dropna().groupby(level=0).mean()
-        rows.append({"a": a, "b": b, **_test_pair(pairs.to_numpy(dtype=float), subject)})
+        row = {"a": a, "b": b, **_test_pair(pairs.to_numpy(dtype=float), subject)}
+        if across and pairs.empty:
+            row["evidence"] = f"not tested: no {subject} has both at the same {', '.join(across)}"
+        rows.append(row)
     columns = ["a", "b", "n", "difference", "low", "high", "t", "df", "p", "p_holm", "dz", "bf10"]
     table = pd.DataFrame(rows, columns=[*columns, "evidence"])
     return table.assign(p_holm=holm(table["p"].to_numpy(dtype=float)))

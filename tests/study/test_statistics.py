@@ -177,18 +177,17 @@ def test_an_empty_cell_is_named():
 def test_an_empty_cell_lends_a_paired_test_no_effect_of_another_factor():
     data = study().assign(y=lambda rows: rows["y"] + 100 * (rows["row"] == "far"))
     data = data.query("not (participant == 'p3' and row == 'far' and distance == 2)")
-    ours = compare_levels(data, value="y", factor="distance", across=["row", "side"]).iloc[0]
-    matched = data.query("not (participant == 'p3' and row == 'far')")
-    means = matched.pivot_table("y", "participant", "distance")
-    assert (ours["a"], ours["b"], ours["n"]) == (2, 4, 11)
-    assert ours["difference"] == pytest.approx((means[2] - means[4]).mean())
+    ours = compare_levels(data, value="y", factor="distance", across=["row", "side"])
+    means = data.query("participant != 'p3'").pivot_table("y", "participant", "distance")
+    assert ours["n"].tolist() == [10, 10, 10, 11, 11, 11]
+    assert ours["difference"][0] == pytest.approx((means[2] - means[4]).mean())
 
 
 def test_levels_that_share_no_cell_are_not_compared():
     data = study().query("(distance == 2) == (row == 'far')")
     pairs = compare_levels(data, value="y", factor="distance", across=["row"])
     assert pairs["p"].isna().tolist() == [True] * 3 + [False] * 3
-    assert pairs["evidence"][0] == "not tested: no participant has both at the same row"
+    assert pairs["evidence"][0] == "not tested: under 3 participants have both levels at every row"
 
 
 def test_identical_levels_are_not_tested():

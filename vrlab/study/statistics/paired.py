@@ -10,7 +10,12 @@ from scipy.special import stdtr, stdtrit
 
 from vrlab.core.arrays import Array
 from vrlab.study.statistics.bayes import describe_evidence, jzs_bayes_factor
-from vrlab.study.statistics.checks import NotTestable, is_rounding_error, require_subjects
+from vrlab.study.statistics.checks import (
+    FEWEST_SUBJECTS,
+    NotTestable,
+    is_rounding_error,
+    require_subjects,
+)
 
 
 def compare_levels(
@@ -23,9 +28,10 @@ def compare_levels(
 ) -> pd.DataFrame:
     """One row a pair of levels: the mean of a - b, its 95% interval, t, Holm's p and BF10.
 
-    Each subject's rows at a level are averaged first, over those cells of the factors `across`
-    that the subject has at both levels: else an empty cell would pass their effects off as this
-    factor's. A pair that cannot be tested has the reason in `evidence`, and no numbers.
+    Each subject's rows at a level are averaged first, over the cells of the factors `across` that
+    both levels have. A subject who lacks one is left out of that pair, as their mean would carry
+    those factors' effects. A pair that cannot be tested has the reason in `evidence`, and no
+    numbers.
     """
     cells = data.groupby([subject, *across, factor], sort=False, observed=True)
     means = cells[value].mean().dropna()
@@ -37,10 +43,13 @@ def compare_levels(
         wide = wide.sort_index(axis="columns")
     rows = []
     for (first, a), (second, b) in combinations(enumerate(wide.columns), 2):
-        pairs = wide.iloc[:, [first, second]].dropna().groupby(level=0).mean()
+        pairs = _complete_means(wide.iloc[:, [first, second]].dropna())
         row = {"a": a, "b": b, **_test_pair(pairs.to_numpy(dtype=float), subject)}
-        if across and pairs.empty:
-            row["evidence"] = f"not tested: no {subject} has both at the same {', '.join(across)}"
+        if across and len(pairs) < FEWEST_SUBJECTS:
+            row["evidence"] = (
+                f"not tested: under {FEWEST_SUBJECTS} {subject}s have both levels at every "
+                + " and ".join(across)
+            )
         rows.append(row)
     columns = ["a", "b", "n", "difference", "low", "high", "t", "df", "p", "p_holm", "dz", "bf10"]
     table = pd.DataFrame(rows, columns=[*columns, "evidence"])
@@ -53,6 +62,13 @@ def holm(p: Array) -> Array:
     corrected = np.full(len(p), np.nan)
     corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
     return corrected
+
+
+def _complete_means(cells: pd.DataFrame) -> pd.DataFrame:
+    """Of the subjects who have every cell. `cells` is indexed by subject, then by any factors."""
+    count = cells.index.droplevel(0).nunique() if cells.index.nlevels > 1 else 1
+    subjects = cells.groupby(level=0)
+    return subjects.mean()[subjects.size() == count]
 
 
 def _test_pair(pairs: Array, subject: str) -> dict[str, object]:

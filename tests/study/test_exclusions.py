@@ -64,6 +64,7 @@ def test_a_bad_trial_is_listed_with_its_reason(logs, spoil, rule, relaxed):
     assert row["excluded"]
     assert analysis.conditions.query("source == 'simulated'")["trials"].sum() == 11
     assert analysis.completeness[["kept", "excluded", "not_run"]].iloc[0].tolist() == [11, 1, 0]
+    assert ("Still to walk or repeat: 1 trial" in " ".join(analysis.notes)) == (rule == "spoilt")
     if relaxed:
         assert f"--{next(iter(relaxed)).replace('_', '-')}" in row["excluded"]
         assert (analyse(logs / "S01", **relaxed).trials["excluded"] == "").all()

@@ -51,6 +51,7 @@ class Screening:
         self._study = study
         self._quality: list[tuple] = []
         self._completeness: list[tuple] = []
+        self._due: list[int] = []  # by participant
         self._choppy = 0
 
     def participants(self, description: str) -> Iterator[list[Screened]]:
@@ -59,6 +60,7 @@ class Screening:
             for sessions in study.participants.values():
                 screened = [self._screen(s, attempt) for s in sessions for attempt in s.attempts]
                 self._record(sessions, screened)
+                self._due.append(sum(map(_trials_due, sessions)))
                 yield screened
                 advance(1)
         for session in study.other_sources:
@@ -77,12 +79,10 @@ class Screening:
 
     def notes(self) -> list[str]:
         notes = []
-        table = self.completeness()
-        unfinished = table[(table["not_run"] > 0) & (table["source"] == self._study.source)]
-        if len(unfinished):
+        if due := [count for count in self._due if count]:
             notes.append(
-                f"Still to walk: {counted(unfinished['not_run'].sum(), 'trial')} of "
-                f"{counted(len(unfinished), 'participant')}. What was walked is analysed."
+                f"Still to walk or repeat: {counted(sum(due), 'trial')} of "
+                f"{counted(len(due), 'participant')}. What was walked is analysed."
             )
         if self._choppy:
             notes.append(
@@ -174,6 +174,11 @@ class Screening:
 
 def kept_walks(screened: Sequence[Screened]) -> list[Walk]:
     return [each.walk for each in screened if each.walk is not None and each.exclusion is None]
+
+
+def _trials_due(session: SessionRecord) -> int:
+    closed = {each.trial for each in session.attempts if each.status in ("finished", "skipped")}
+    return sum(not trial.practice and trial.number not in closed for trial in session.order)
 
 
 def _checks(attempt: Attempt) -> TrialChecks:

@@ -85,7 +85,8 @@ def test_groups_of_participants_are_planned_too(tmp_path):
     protocol = write_protocol(tmp_path, text.replace("radius: 2", "radius: $far"))
     plan = api.plan(protocol, models="metric", participants=[9], walkers=5, studies=50, workers=1)
     assert set(plan.power["effect"]) == {"far", "perturbed", "far × perturbed"}
-    assert set(plan.power["participants"]) == {8}
+    assert set(plan.power["participants"]) == set(plan.recovery["participants"]) == {8}
+    assert "studies have 8 participants" in " ".join(plan.notes)
 
 
 def test_a_cluster_gives_the_same_plan_and_fit(small_study, tmp_path):

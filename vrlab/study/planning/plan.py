@@ -53,6 +53,12 @@ class _Pools:
     crossings: list[Crossing | None]  # by outcome
     options: PlanOptions
 
+    @property
+    def sizes(self) -> list[int]:
+        """The sizes asked for, made to give equal groups of at least two."""
+        groups = max((len(each.places) for each in self.crossings if each), default=1)
+        return sorted({max(2, total // groups) * groups for total in self.options.participants})
+
 
 def plan_study(
     protocol: Protocol,
@@ -152,7 +158,7 @@ def _run_studies(pools: _Pools, model: int) -> dict[str, Any]:
             return map(of.test, drawn)
 
         population = next(tests(_VERY_LARGE_STUDY, 1))
-        for size in sorted({max(2, total // groups) for total in options.participants}):
+        for size in sorted({total // groups for total in pools.sizes}):
             found: Counter[str] = Counter()
             for batch in tests(size, options.studies):
                 found.update(
@@ -172,7 +178,7 @@ def _run_studies(pools: _Pools, model: int) -> dict[str, Any]:
                 random=task_rng(options.seed, "recovery", size),
             ),
         )
-        for size in sorted(set(options.participants))
+        for size in pools.sizes
     ]
     return {"power": power, "recovery": recovery}
 
@@ -218,9 +224,13 @@ def _differences(expected: Analysis, pools: _Pools) -> pd.DataFrame:
 
 
 def _notes(expected: Analysis, pools: _Pools) -> list[str]:
-    return [
+    notes = [
         f"No power is given for {outcome.label.lower()}: its conditions are fewer than two, or "
         "their factors are not fully crossed."
         for outcome, crossing in zip(expected.outcomes, pools.crossings, strict=True)
         if crossing is None
     ]
+    if set(pools.sizes) != set(pools.options.participants):
+        sizes = ", ".join(map(str, pools.sizes))
+        notes.append(f"So that the groups are of equal size, studies have {sizes} participants.")
+    return notes

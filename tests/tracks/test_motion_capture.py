@@ -1,6 +1,7 @@
 """Exports laid out as their makers' manuals describe them."""
 
 import io
+import re
 
 import c3d
 import numpy as np
@@ -76,6 +77,7 @@ EXPORTS = [
     MOTIVE,
     VICON,
     DEVICES + VICON + "\n" + DEVICES,
+    VICON.replace("Frame,", "Second take\nFrame,", 1),
     VICON.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
     "Objects\n50\n,,Global Angle ann,,,,,,Global Angle bo,,,,,\nFrame,Sub Frame"
     + (",RX,RY,RZ,TX,TY,TZ" * 2 + "\n," + ",rad,rad,rad,mm,mm,mm" * 2 + "\n")
@@ -86,6 +88,14 @@ EXPORTS = [
 @pytest.mark.parametrize("text", EXPORTS, ids=range(len(EXPORTS)))
 def test_exports_need_no_flags(read, text):
     assert_known_walks(read(text), {"ann": "ann", "bo:Head": "bo"} if text is MOTIVE else BOTH)
+
+
+def test_negatives_in_brackets_are_read(read):
+    text = qualisys("3D", ANN - 90_000, BO - 90_000)
+    bracketed = re.sub(r"(?<=\s)-(\d[\d.]*)", r"(\1)", text)
+    assert bracketed.count("(") == 6 * len(TIME)
+    for ours, plain in zip(read(bracketed), read(text), strict=True):
+        assert np.array_equal(ours.xy, plain.xy)
 
 
 def test_c3d(read):
@@ -102,6 +112,12 @@ def test_an_export_with_another_axis_up_is_noticed(read):
     tracks = read(qualisys("3D", y_up(ANN), y_up(BO) * (1, 1, 3)))
     assert tracks.walkers[0].xy == pytest.approx(ANN[:, :2] / 1000)
     assert "y was taken as up" in " ".join(tracks.notes)
+
+
+@pytest.mark.parametrize("up", ["y", "z"])
+def test_a_flag_that_makes_people_walk_upwards_is_doubted(read, up):
+    tracks = read(qualisys("3D", y_up(ANN), y_up(BO) * (1, 1, 3)), up=up)
+    assert ("as given, yet changes by" in " ".join(tracks.notes)) == (up == "z")
 
 
 def test_a_hidden_marker_does_not_move_the_head(read):

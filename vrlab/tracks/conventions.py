@@ -150,6 +150,8 @@ def settle_axes(samples: Samples, source: Source, options: ReadOptions) -> Sampl
         mirrored = options.handedness == "left"
         return replace(samples, position=samples.position[:, ::-1]) if mirrored else samples
     up = options.up or (source.up if source.up_is_certain else _find_up(samples, source, options))
+    if options.up:
+        source.notes += _doubt_up(samples, options.up, options)
     # Only .NET counts in ticks, and what logs a head from .NET is Unity.
     usual = "left" if source.time_unit == "ticks" and up == "y" else "right"
     handedness = options.handedness or source.handedness
@@ -168,12 +170,7 @@ def settle_axes(samples: Samples, source: Source, options: ReadOptions) -> Sampl
 def _find_up(samples: Samples, source: Source, options: ReadOptions) -> str:
     """The format's usual axis, unless people travel along it while another stays head-high."""
     usual = source.up or "z"
-    bounds = samples.bounds()
-    firsts = bounds[:-1][bounds[1:] > bounds[:-1]]
-    highest = np.maximum.reduceat(samples.position, firsts)
-    lowest = np.minimum.reduceat(samples.position, firsts)
-    travel = dict(zip("xyz", np.sort(highest - lowest, axis=0)[len(firsts) // 2], strict=True))
-    level = dict(zip("xyz", np.sort(highest + lowest, axis=0)[len(firsts) // 2] / 2, strict=True))
+    travel, level = _travel_and_level(samples)
     flat = [axis for axis in "yzx" if travel[axis] < 0.6]
     high = [axis for axis in flat if _HEAD_HEIGHTS[0] < level[axis] < _HEAD_HEIGHTS[1]]
     far = travel[usual] > 1.0
@@ -195,6 +192,27 @@ def _find_up(samples: Samples, source: Source, options: ReadOptions) -> str:
             f"{options.flag('up')}."
         )
     return usual
+
+
+def _doubt_up(samples: Samples, up: str, options: ReadOptions) -> list[str]:
+    travel, _ = _travel_and_level(samples)
+    if travel[up] <= 1.0:
+        return []
+    return [
+        f"{up} was taken as up, as given, yet changes by {travel[up]:.2g} m as people move. That "
+        f"movement is not counted in speeds; check {options.flag('up')}."
+    ]
+
+
+def _travel_and_level(samples: Samples) -> tuple[dict[str, float], dict[str, float]]:
+    """Along each axis, the length and the middle of the median walker's range."""
+    bounds = samples.bounds()
+    firsts = bounds[:-1][bounds[1:] > bounds[:-1]]
+    highest = np.maximum.reduceat(samples.position, firsts)
+    lowest = np.minimum.reduceat(samples.position, firsts)
+    travel = np.sort(highest - lowest, axis=0)[len(firsts) // 2]
+    level = np.sort(highest + lowest, axis=0)[len(firsts) // 2] / 2
+    return dict(zip("xyz", travel, strict=True)), dict(zip("xyz", level, strict=True))
 
 
 def _units(options: ReadOptions) -> str:

@@ -12,6 +12,7 @@ _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?",
     re.ASCII,
 )
+_BRACKETED = re.compile(r"\((\d[\d.,' ]*)\)", re.ASCII)  # a spreadsheet's way to write a negative
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _MISSING = {"", "nan", "-nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "nil", "-", "--"}
 _MISSING |= {".", "?", "inf", "-inf", "infinity", "-infinity", "missing", "lost", "<na>"}
@@ -48,6 +49,8 @@ class Dialect:
         )
         if cell in _MISSING:
             return math.nan
+        if bracketed := _BRACKETED.fullmatch(cell):
+            cell = f"-{bracketed[1]}"
         if (grouped := _GROUPED.fullmatch(cell)) and (
             grouped["group"] != self.decimal or not _NUMBER.fullmatch(cell)
         ):

@@ -31,7 +31,9 @@ def read_vicon(text: bytes, dialect: Dialect, options: ReadOptions) -> Source:
         raise InputError(
             "this Vicon export has no positions. Export it again with Trajectories ticked."
         )
-    rate, names, axes, units = rows[1], *rows[at - 1 : at + 2]
+    rate, axes, units = rows[1], *rows[at : at + 2]
+    # Names stand over their own columns; a remark typed in between starts in the first.
+    names = next((row for row in reversed(rows[2:at]) if not row[0]), rows[at - 1])
     start = lines[at + 1][1] if units[0] else lines[at + 1][2]
     following = SIGNATURE.search(text, start)
     end = following.start() if following else None

@@ -5,6 +5,8 @@ import math
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +66,8 @@ def test_a_version_1_lab_file_reads():
 
 def test_a_version_1_session_resumes(session, tmp_path):
     protocol = load_protocol(str(shutil.copy(session / "protocol.yaml", tmp_path / "short.yaml")))
-    lab = load_lab(RELEASED / "lab.yaml")
+    # An alignment is trusted for hours only, so a lab aligns again before it resumes.
+    lab = replace(load_lab(RELEASED / "lab.yaml"), aligned_at=datetime.now().isoformat())
     _, record = walk(protocol, VirtualHeadset(), tmp_path, lab=lab, participant="Zoë 2")
     assert outcomes(record)[2:] == [(3, "interrupted"), (1, "finished"), (3, "finished")]
     assert [(event.run, event.trial) for event in record.events() if event.name == "killed"] == [
